@@ -1,0 +1,1 @@
+"""Features, acoustic models, alignment, training, adaptation, decoding and lattices."""

@@ -1,0 +1,1 @@
+"""Word segmentation and pronunciation extraction."""

@@ -1,0 +1,1 @@
+"""Files in, typed objects out: audio, corpora, annotations, archives and stored models."""

@@ -1,0 +1,61 @@
+"""Thread pools and progress bars. The kernels release the GIL, so threads use every core."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+from tqdm import tqdm
+
+from phoneport.errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def thread_count() -> int:
+    """PHONEPORT_THREADS or OMP_NUM_THREADS (which Snakemake sets per job), else all usable cores."""
+    for name in ("PHONEPORT_THREADS", "OMP_NUM_THREADS"):
+        if value := os.environ.get(name, "").split(",")[0].strip():
+            if not value.isdecimal() or int(value) < 1:
+                raise InputError(f"{name} is {value!r}, not a positive whole number")
+            return int(value)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  # loads SciPy's own BLAS, which numba's np.dot calls
+
+    return ThreadpoolController()
+
+
+def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """Lazy `map` over a thread pool, in order, with few results in flight.
+
+    BLAS runs on one thread meanwhile, so results do not depend on the number of cores.
+    """
+    threads = thread_count()
+    with _controller().limit(limits=1, user_api="blas"):
+        if threads == 1:
+            yield from map(function, items)
+            return
+        with ThreadPoolExecutor(threads) as pool:
+            pending: deque[Future[Result]] = deque()
+            for item in items:
+                pending.append(pool.submit(function, item))
+                if len(pending) > 4 * threads:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+
+
+def progress(items: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:
+    """Show a bar on a terminal once the work has lasted a second."""
+    bar: Iterable[Item] = tqdm(items, desc=label, total=total, delay=1, disable=None, leave=False)
+    return bar

@@ -1,0 +1,1 @@
+"""IPA, lexicons, letter-to-sound rules and phone n-grams."""

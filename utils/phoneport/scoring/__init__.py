@@ -1,0 +1,1 @@
+"""Error rates, detection curves, tables and plots."""

@@ -1,0 +1,1 @@
+"""Indexes, phone mappings, fusion and keyword search."""
