@@ -1,0 +1,105 @@
+"""Every way to train or adapt a model, by the name that commands and recipes use."""
+
+import importlib
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from phoneport.acoustic import adapt_gmm, train_gmm
+from phoneport.acoustic.decode import tune_weights
+from phoneport.acoustic.features import FrontEnd
+from phoneport.acoustic.gmm import GmmModel
+from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.training_set import TrainingSet, prepare
+from phoneport.errors import InputError
+from phoneport.formats.corpus import Corpus
+from phoneport.phones.lexicon import Lexicon
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Options:
+    """What some methods can use beside the transcribed speech.
+
+    `untranscribed` is for self-training. `text` holds sentences, as words of the lexicon, for
+    the phone n-gram. `source_data` is for methods that pool source speech with the target's.
+    """
+
+    untranscribed: Corpus | None = None
+    text: Sequence[Sequence[str]] = ()
+    source_data: TrainingSet | None = None
+    seed: int = 0
+
+
+Method = Callable[[Any, TrainingSet, Options], AcousticModel]
+
+
+def _lazy(module: str, name: str) -> Callable[..., AcousticModel]:
+    def call(*arguments: Any) -> AcousticModel:
+        model: AcousticModel = getattr(importlib.import_module(module), name)(*arguments)
+        return model
+
+    return call
+
+
+def _seeded(step: Callable[[GmmModel, TrainingSet], GmmModel]) -> Method:
+    return lambda source, data, _: step(adapt_gmm.transfer(source, data), data)
+
+
+GMM_METHODS: dict[str, Method] = {
+    "transfer": _seeded(lambda seed, _: seed),
+    "scratch": lambda _, data, __: train_gmm.train_mono(data),
+    "boot": _seeded(adapt_gmm.boot),
+    "map": _seeded(adapt_gmm.map_adapt),
+    "map_full": _seeded(lambda seed, data: adapt_gmm.map_adapt(seed, data, full=True)),
+}
+NEURAL_METHODS: dict[str, Method] = {
+    "finetune": _lazy("phoneport.acoustic.neural.adapt", "finetune"),
+    "transfer": _lazy("phoneport.acoustic.neural.adapt", "transfer"),
+}
+TRAINERS: dict[str, Callable[[TrainingSet], AcousticModel]] = {
+    "mono": train_gmm.train_mono,
+    "neural": _lazy("phoneport.acoustic.neural.scratch", "train_network"),
+}
+
+
+def find_method(source: AcousticModel, name: str | None = None) -> Method:
+    """The method `name`, or the best all-round one, for this kind of source model."""
+    is_gmm = isinstance(source, GmmModel)
+    methods = GMM_METHODS if is_gmm else NEURAL_METHODS
+    name = name or ("map_full" if is_gmm else "finetune")
+    if name in methods:
+        return methods[name]
+    if name in GMM_METHODS | NEURAL_METHODS:
+        needed = "a network" if is_gmm else "a GMM"
+        raise InputError(f"method {name!r} starts from {needed}", remedy="Name one with --from")
+    raise InputError(f"no method {name!r}", remedy=f"Choose from {', '.join(methods)}")
+
+
+def _tuned(model: AcousticModel, dev: Corpus | None) -> AcousticModel:
+    if dev is None:
+        return model
+    return tune_weights(model, prepare(dev, model.lexicon, model.front_end).examples)
+
+
+def train(
+    corpus: Corpus, lexicon: Lexicon, kind: str = "mono", dev: Corpus | None = None
+) -> AcousticModel:
+    if kind not in TRAINERS:
+        raise InputError(f"no model kind {kind!r}", remedy=f"Choose from {', '.join(TRAINERS)}")
+    return _tuned(TRAINERS[kind](prepare(corpus, lexicon, FrontEnd())), dev)
+
+
+def adapt(
+    source: AcousticModel,
+    corpus: Corpus,
+    lexicon: Lexicon,
+    method: str | None = None,
+    dev: Corpus | None = None,
+    options: Options | None = None,
+) -> AcousticModel:
+    run = find_method(source, method)
+    data = prepare(corpus, lexicon, source.front_end)
+    return _tuned(run(source, data, options or Options()), dev)

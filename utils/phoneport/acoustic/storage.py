@@ -1,0 +1,68 @@
+"""Models on disk."""
+
+import importlib
+from dataclasses import asdict
+from pathlib import Path
+
+from phoneport.acoustic.features import FrontEnd
+from phoneport.acoustic.model import AcousticModel
+from phoneport.errors import InputError
+from phoneport.formats.store import HEADER, REMAKE, read_store, write_store
+from phoneport.phones.lexicon import Lexicon
+from phoneport.phones.ngram import PhoneNgram
+
+UNIVERSAL = "universal"
+BUNDLED = Path(__file__).parents[1] / "models" / UNIVERSAL
+KINDS = {
+    "mono": "phoneport.acoustic.gmm:GmmModel",
+    "neural": "phoneport.acoustic.neural.model:NeuralModel",
+}
+
+
+def model_path(name: str | Path) -> Path:
+    """The string `universal` means the bundled model; `./universal` means a folder."""
+    return BUNDLED if name == UNIVERSAL else Path(name)
+
+
+def save_model(model: AcousticModel, path: Path) -> None:
+    own_header, own_arrays = model.parameters()
+    header = {
+        "kind": model.kind,
+        "made": model.made,
+        "phones": model.phones,
+        "front_end": asdict(model.front_end),
+        "lm_weight": model.lm_weight,
+        "phone_penalty": model.phone_penalty,
+        **own_header,
+        "lexicon": model.lexicon.to_json(),
+    }
+    arrays = {
+        "transitions": model.transitions,
+        "ngram_grams": model.ngram.grams,
+        "ngram_counts": model.ngram.counts,
+    }
+    write_store(path, "model", header, arrays | own_arrays)
+
+
+def load_model(name: str | Path) -> AcousticModel:
+    path = model_path(name)
+    header, arrays = read_store(path, "model")
+    if header.get("kind") not in KINDS:
+        cause = f"is a model of the unknown kind {header.get('kind')!r}"
+        raise InputError(cause, path, remedy="Upgrade phoneport")
+    module, class_name = KINDS[header["kind"]].split(":")
+    kind: type[AcousticModel] = getattr(importlib.import_module(module), class_name)
+    try:
+        return kind(
+            phones=tuple(header["phones"]),
+            front_end=FrontEnd(**header["front_end"]),
+            transitions=arrays["transitions"],
+            lexicon=Lexicon.from_json(header["lexicon"]),
+            ngram=PhoneNgram(len(header["phones"]), arrays["ngram_grams"], arrays["ngram_counts"]),
+            lm_weight=header["lm_weight"],
+            phone_penalty=header["phone_penalty"],
+            made=header["made"],
+            **kind.fields_from(header, arrays),
+        )
+    except KeyError as error:
+        raise InputError(f"lacks the entry {error}", path / HEADER, remedy=REMAKE) from None
