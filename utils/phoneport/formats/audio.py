@@ -1,5 +1,12 @@
 """Audio files as mono float32 samples at a chosen rate."""
 
+import io
+import math
+import os
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
 import numpy as np
 import soundfile
 import soxr
@@ -7,22 +14,110 @@ import soxr
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Utterance
 
+# libsndfile opens MP3, but guesses its length and cannot seek in it exactly.
+FFMPEG_SUFFIXES = {".mp3", ".m4a", ".mp4", ".mov", ".aac", ".wma", ".webm", ".g722", ".gsm"}
+UNKNOWN_LENGTH = 1 << 60
+RESAMPLER_CONTEXT_SECONDS = 0.04
+MIN_RATE, MAX_RATE = 1000, 768_000
+
+
+@dataclass(frozen=True)
+class AudioInfo:
+    rate: int
+    frames: int
+    needs_ffmpeg: bool = False
+
+    @property
+    def seconds(self) -> float:
+        return self.frames / self.rate
+
+
+def _open(path: Path) -> soundfile.SoundFile | None:
+    """The file, if libsndfile can seek in it."""
+    if path.suffix.lower() in FFMPEG_SUFFIXES:
+        return None
+    try:
+        file = soundfile.SoundFile(os.fsencode(path) if os.name == "posix" else path)
+    except (soundfile.SoundFileError, TypeError):
+        return None
+    if file.format != "MP3" and file.seekable() and file.frames < UNKNOWN_LENGTH:
+        return file
+    file.close()
+    return None
+
+
+@lru_cache(maxsize=1 << 16)
+def _measure(path: Path, modified: int, size: int) -> AudioInfo:
+    if size == 0:
+        return AudioInfo(MIN_RATE, 0)
+    if (file := _open(path)) is not None:
+        with file:
+            info = AudioInfo(file.samplerate, file.frames)
+    else:
+        from phoneport.formats import ffmpeg
+
+        info = AudioInfo(*ffmpeg.measure(path), needs_ffmpeg=True)
+    if info.frames and not MIN_RATE <= info.rate <= MAX_RATE:
+        cause = f"claims a sample rate of {info.rate} Hz; the limits are {MIN_RATE} and {MAX_RATE}"
+        raise InputError(cause, path, remedy="Convert it to WAV again")
+    return info
+
+
+def audio_info(path: Path) -> AudioInfo:
+    try:
+        status = path.stat()
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror})", path) from None
+    return _measure(path.absolute(), status.st_mtime_ns, status.st_size)
+
+
+def _read_native(path: Path, info: AudioInfo, first: int, last: int) -> np.ndarray:
+    if info.needs_ffmpeg or (file := _open(path)) is None:
+        from phoneport.formats import ffmpeg
+
+        return ffmpeg.read(path, first, last)
+    try:
+        with file:
+            if first:
+                file.seek(first)
+            samples: np.ndarray = file.read(last - first, dtype="float32")
+            floating = file.subtype in ("FLOAT", "DOUBLE")
+    except soundfile.SoundFileError as error:
+        cause = f"is truncated or damaged ({error})"
+        raise InputError(cause, path, remedy="Copy it again") from None
+    if floating:
+        samples = np.nan_to_num(samples, copy=False, posinf=0, neginf=0)
+    if samples.ndim == 2:
+        samples = sum(samples.T[1:], samples[:, 0]) / samples.shape[1]
+    return samples
+
 
 def read_samples(utterance: Utterance, rate: int) -> np.ndarray:
-    """[samples] in -1 to 1, channels averaged."""
-    try:
-        with soundfile.SoundFile(utterance.audio) as file:
-            first = round(utterance.start * file.samplerate)
-            last = file.frames if utterance.end is None else round(utterance.end * file.samplerate)
-            file.seek(first)
-            samples = file.read(last - first, dtype="float32", always_2d=True).mean(axis=1)
-            native = file.samplerate
-    except soundfile.SoundFileError as error:
-        raise InputError(f"cannot be read as audio ({error})", utterance.audio) from None
-    return np.asarray(samples if native == rate else soxr.resample(samples, native, rate))
+    """[samples] in -1 to 1, channels averaged. Consecutive stretches join into the whole file."""
+    info = audio_info(utterance.audio)
+    end = info.seconds if utterance.end is None else min(utterance.end, info.seconds)
+    first, last = round(utterance.start * rate), round(end * rate)
+    if last <= first:
+        return np.zeros(0, np.float32)
+    if info.rate == rate:
+        return _read_native(utterance.audio, info, first, last)
+    # Start, with some context, at an instant where both rates have a sample.
+    common = math.gcd(info.rate, rate)
+    instant = max(0, math.floor((utterance.start - RESAMPLER_CONTEXT_SECONDS) * common))
+    stop = min(info.frames, math.ceil((end + RESAMPLER_CONTEXT_SECONDS) * info.rate))
+    native = _read_native(utterance.audio, info, instant * info.rate // common, stop)
+    offset = instant * rate // common
+    return np.asarray(soxr.resample(native, info.rate, rate)[first - offset : last - offset])
 
 
 def duration(utterance: Utterance) -> float:
     """Seconds."""
-    end = soundfile.info(utterance.audio).duration if utterance.end is None else utterance.end
+    end = audio_info(utterance.audio).seconds if utterance.end is None else utterance.end
     return float(end - utterance.start)
+
+
+def wav_bytes(utterance: Utterance) -> bytes:
+    """The stretch as a mono 16-bit WAV file at the recording's own rate."""
+    rate, out = audio_info(utterance.audio).rate, io.BytesIO()
+    soundfile.write(out, read_samples(utterance, rate).clip(-1, 1), rate, "PCM_16", format="WAV")
+    return out.getvalue()

@@ -1,7 +1,17 @@
 """The records that every corpus reader produces."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+
+from phoneport.errors import InputError
+
+# Where one recording exists in several formats, the earliest here is used.
+AUDIO_SUFFIXES = (
+    *(".wav", ".flac", ".sph", ".aif", ".aiff", ".w64", ".rf64", ".caf", ".au", ".g722"),
+    *(".ogg", ".oga", ".opus", ".m4a", ".mp3", ".aac", ".wma", ".mp4", ".mov", ".webm", ".gsm"),
+)
 
 
 @dataclass(frozen=True)
@@ -9,6 +19,7 @@ class Utterance:
     """A stretch of one recording. Times are seconds from the start of the audio file.
 
     `end` is None for "to the end of the file"; `words` is None where there is no transcript.
+    `source` is the file that the transcript came from, for messages.
     """
 
     id: str
@@ -18,6 +29,11 @@ class Utterance:
     words: tuple[str, ...] | None = None
     start: float = 0.0
     end: float | None = None
+    source: Path | None = field(default=None, compare=False)
+
+    def problem(self, kind: str, detail: str) -> "Problem":
+        span = "" if self.end is None else f" ({self.start:.2f} to {self.end:.2f} s)"
+        return Problem(kind, self.source or self.audio, f"{self.id}{span} {detail}")
 
 
 @dataclass(frozen=True)
@@ -28,9 +44,36 @@ class Problem:
     path: Path
     detail: str
 
+    @classmethod
+    def from_error(cls, kind: str, error: InputError, path: Path) -> "Problem":
+        line = "" if error.line is None else f"line {error.line}: "
+        remedy = f". {error.remedy}" if error.remedy else ""
+        return cls(kind, Path(error.path or path), f"{line}{error.cause}{remedy}")
+
+    def __str__(self) -> str:
+        return f"{self.path}: {self.detail}"
+
+
+def count_problems(problems: Iterable[Problem]) -> str:
+    """Such as "empty audio: 2, no transcript: 1"."""
+    counts = Counter(problem.kind for problem in problems)
+    return ", ".join(f"{kind}: {count}" for kind, count in counts.most_common())
+
 
 @dataclass(frozen=True)
 class Corpus:
+    """`annotations` pairs recordings with the ELAN or Praat file that lies beside each."""
+
     path: Path
     utterances: tuple[Utterance, ...]
     problems: tuple[Problem, ...] = ()
+    annotations: tuple[tuple[str, Path], ...] = ()
+
+    def keeping(self, results: Iterable[Utterance | Problem]) -> "Corpus":
+        """This corpus with only these utterances, and with these problems added."""
+        results = list(results)
+        return replace(
+            self,
+            utterances=tuple(r for r in results if isinstance(r, Utterance)),
+            problems=(*self.problems, *(r for r in results if isinstance(r, Problem))),
+        )

@@ -1,6 +1,15 @@
-"""Keyword hits."""
+"""Keyword lists, and keyword hits as TSV."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+
+from phoneport.errors import InputError
+from phoneport.formats.atomic import write_text
+from phoneport.formats.table import format_tsv, protect, read_table, unprotect
+from phoneport.formats.text import parse_number, read_lines
+
+COLUMNS = ("keyword", "recording", "start", "end", "score", "confidence", "decision")
 
 
 @dataclass(frozen=True)
@@ -18,3 +27,53 @@ class Hit:
     score: float
     confidence: float | None = None
     decision: bool = True
+
+
+def format_hits(hits: Iterable[Hit], more: Mapping[str, Sequence[str]] | None = None) -> str:
+    """TSV with a header. `more` holds further columns, each with one cell per hit."""
+    more = more or {}
+    rows = (
+        (
+            protect(" ".join(hit.keyword.split())),
+            protect(hit.recording),
+            f"{hit.start:.3f}",
+            f"{hit.end:.3f}",
+            f"{hit.score:.6f}",
+            "" if hit.confidence is None else f"{hit.confidence:.4f}",
+            "yes" if hit.decision else "no",
+            *(protect(cells[row]) for cells in more.values()),
+        )
+        for row, hit in enumerate(hits)
+    )
+    return format_tsv((*COLUMNS, *more), rows)
+
+
+def write_hits(path: Path, hits: Iterable[Hit]) -> None:
+    write_text(path, format_hits(hits))
+
+
+def read_hits(path: Path, encoding: str | None = None) -> list[Hit]:
+    hits = []
+    for line, row in read_table(path, {name: [name] for name in COLUMNS}, COLUMNS[:5], encoding):
+        start, end, score = (parse_number(row[name], name, path, line) for name in COLUMNS[2:5])
+        cell = row.get("confidence")
+        hits.append(
+            Hit(
+                unprotect(row["keyword"]),
+                unprotect(row["recording"]),
+                start,
+                end,
+                score,
+                parse_number(cell, "confidence", path, line) if cell else None,
+                row.get("decision", "").lower() not in ("no", "false", "0"),
+            )
+        )
+    return hits
+
+
+def read_keywords(path: Path, encoding: str | None = None) -> list[str]:
+    """One word or phrase a line, without repeats."""
+    keywords = dict.fromkeys(" ".join(line.split()) for _, line in read_lines(path, encoding))
+    if not keywords:
+        raise InputError("holds no keywords", path, remedy="Write one word or phrase a line")
+    return list(keywords)

@@ -1,33 +1,118 @@
 """The one place where users' text files are decoded."""
 
 import codecs
+import math
+import re
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
 from phoneport.errors import InputError
 
+MAX_FILE_BYTES = 1 << 30
+MAX_LINE_CHARACTERS = 1_000_000
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# Byte-order marks left by joining files, zero-width spaces, soft hyphens, direction marks, DOS EOF.
+INVISIBLE = re.compile("[\ufeff\u200b\u2060\u00ad\u200e\u200f\x1a]")
+NAME_THE_CODE_PAGE = "Save it as UTF-8, or name its code page, as in --encoding cp1250"
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = b"" if (large := path.stat().st_size > limit) else file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror})", path) from None
+    if large or len(data) > limit:
+        raise InputError(f"is larger than the limit of {limit >> 20} MB", path, remedy="Split it")
+    return data
+
+
+def check_encoding(encoding: str) -> str:
+    try:
+        b"a".decode(encoding, "ignore")
+    except (LookupError, UnicodeError):
+        raise InputError(
+            f"unknown encoding {encoding!r}", remedy="Use a name such as cp1250 or latin-1"
+        ) from None
+    return encoding
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Unmarked UTF-16: spaces, digits and line ends leave zero bytes on one side only.
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if len(data) % 2 == 0 and max(even, odd) > 8 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
+    """Unicode is recognised; `encoding` serves the files that are not, so a corpus may mix them."""
+    choices = [marked] if (marked := _marked_encoding(data)) else ["utf-8"]
+    if encoding and not marked:
+        choices.append(check_encoding(encoding))
+    for choice in choices:
+        try:
+            text = data.decode(choice)
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            continue
+        if "\0" in text:
+            raise InputError("is not a text file", path, remedy="Save it as plain text in UTF-8")
+        return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"is not valid {' or '.join(choices).upper()}", path, line, NAME_THE_CODE_PAGE)
+
+
+def clean(text: str) -> str:
+    """NFC without invisible characters. Never NFKC, which turns tʰ into th."""
+    return unicodedata.normalize("NFC", INVISIBLE.sub("", text))
+
 
 def read_text(path: Path, encoding: str | None = None) -> str:
     """The file's text in NFC with LF line ends. `encoding` names a legacy code page."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror})", path) from None
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    try:
-        text = data.decode(encoding or "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            "is not UTF-8 or UTF-16", path, line, "Name its code page with --encoding"
-        ) from None
-    return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n")
+    return clean(decode(read_bytes(path), path, encoding))
+
+
+def read_lines(path: Path, encoding: str | None = None) -> Iterator[tuple[int, str]]:
+    """(line number, stripped line) for each line that is not blank."""
+    for number, line in enumerate(read_text(path, encoding).split("\n"), 1):
+        if len(line) > MAX_LINE_CHARACTERS:
+            raise InputError(
+                f"the line is longer than the limit of {MAX_LINE_CHARACTERS:,} characters",
+                path,
+                number,
+                "Split it",
+            )
+        if line := line.strip():
+            yield number, line
 
 
 def read_fields(path: Path, encoding: str | None = None) -> Iterator[tuple[int, list[str]]]:
     """(line number, whitespace-separated fields) for each line that is not blank."""
-    for number, line in enumerate(read_text(path, encoding).split("\n"), 1):
-        if fields := line.split():
-            yield number, fields
+    return ((number, line.split()) for number, line in read_lines(path, encoding))
+
+
+def parse_number(field: str, what: str, path: Path, line: int | None = None) -> float:
+    """A finite number, with a decimal point or a decimal comma."""
+    try:
+        value = float(field.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{what} is {field[:40]!r}, not a number", path, line, "Write it as 12.5")
+    return value
+
+
+def as_field(name: str) -> str:
+    """A name as one field of a whitespace-separated line."""
+    return re.sub(r"\s", "_", name)

@@ -1,47 +1,211 @@
-"""Words and their pronunciations."""
+"""Words and their pronunciations: listed, or made from a spelling table, a voice or the letters."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import logging
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, islice, product
 from pathlib import Path
 from typing import Any
 
 from phoneport.errors import InputError
-from phoneport.formats.text import read_fields
+from phoneport.formats.atomic import write_text
+from phoneport.formats.text import as_field, clean
+from phoneport.phones.alphabets import detect_alphabet, to_ipa
+from phoneport.phones.analogy import Analogy
+from phoneport.phones.g2p import check_voice, espeak_phones
+from phoneport.phones.inventory import Inventory
+from phoneport.phones.lexicon_file import read_entries
+from phoneport.phones.spelling import Spelling, fold, letters, normalise_words, read_spelling
+
+log = logging.getLogger(__name__)
 
 Pronunciation = tuple[str, ...]
+
+MAX_KEYWORD_CHARACTERS = 200
+MAX_KEYWORD_PHONES = 100
+MAX_VARIANTS = 16
+TYPED_IPA = re.compile(r"/([^/]+)/|\[([^\]]+)\]")
+
+
+def _combine(words: Iterable[Sequence[Pronunciation]]) -> tuple[Pronunciation, ...]:
+    return tuple(dict.fromkeys((*chain(*ways),) for ways in islice(product(*words), MAX_VARIANTS)))
 
 
 @dataclass(frozen=True)
 class Lexicon:
-    """Phones stay exactly as the user spells them; `ipa` translates one for comparisons."""
+    """Phones stay exactly as the user spells them; `ipa` translates one for comparisons.
+
+    `alphabet` is ipa, arpabet, xsampa or letters. A word that `entries` lacks is pronounced by
+    `spelling`, by the eSpeak `voice`, or, where the alphabet is letters, as its letters.
+    """
 
     entries: Mapping[str, tuple[Pronunciation, ...]]
+    alphabet: str = "ipa"
+    spelling: Spelling | None = None
+    voice: str | None = None
 
-    @property
+    @cached_property
     def phones(self) -> tuple[str, ...]:
         """The sorted inventory, without silence."""
         return tuple(sorted({p for ways in self.entries.values() for way in ways for p in way}))
 
+    def ipa(self, phone: str) -> str:
+        return to_ipa(phone, self.alphabet)
+
+    @cached_property
+    def inventory(self) -> Inventory:
+        return Inventory({phone: self.ipa(phone) for phone in self.phones})
+
+    @cached_property
+    def _by_folded(self) -> dict[str, str]:
+        # Where entries differ only in case, the one in small letters comes last and wins.
+        return {fold(word): word for word in sorted(self.entries)}
+
+    @cached_property
+    def _analogy(self) -> Analogy:
+        return Analogy([(letters(fold(word)), ways[0]) for word, ways in self.entries.items()])
+
+    def _listed(self, word: str) -> str | None:
+        if word in self.entries:
+            return word
+        return (
+            None if self.spelling and self.spelling.keeps_case else self._by_folded.get(fold(word))
+        )
+
+    def words(self, token: str) -> tuple[str, ...]:
+        """The words in a token of running text, spelled as in `entries` where they are there."""
+        if listed := self._listed(token):
+            return (listed,)
+        signs, cased = (
+            (self.spelling.signs, self.spelling.keeps_case) if self.spelling else ("", False)
+        )
+        words: list[str] = []
+        for word in normalise_words(token, signs, cased):
+            readings = [[word]]
+            if self.alphabet != "letters" and not self.spelling:
+                # Quotation marks, compounds, and clitics such as l'eau.
+                readings += [[word.strip("'")], word.split("-"), re.findall("[^']+'?", word)]
+            found = ([self._listed(part) or "" for part in reading] for reading in readings)
+            words += next(filter(all, found), [word])
+        return tuple(words)
+
+    def generate(self, word: str) -> Pronunciation:
+        """Pronounce one of `words` by rule: in letters if that is the alphabet, or else in IPA."""
+        phones: Pronunciation = ()
+        if self.spelling:
+            phones = self.spelling.pronounce(word)
+        elif self.voice:
+            phones = espeak_phones([word], self.voice)[word]
+        elif self.alphabet == "letters":
+            phones = letters(word)
+        if not phones:
+            remedy = "Write it out in letters" if self.has_rules else "Add it to the lexicon"
+            raise InputError(f"no pronunciation for {word!r}", remedy=remedy)
+        if self.alphabet in ("ipa", "letters"):
+            return phones
+        return self.inventory.closest(phones)
+
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.spelling or self.voice or self.alphabet == "letters")
+
     def pronounce(self, word: str) -> tuple[Pronunciation, ...]:
         """Every pronunciation of `word`, the main one first."""
-        if word not in self.entries:
-            raise InputError(f"no pronunciation for {word!r}", remedy="Add it to the lexicon")
-        return self.entries[word]
+        if word in self.entries:
+            return self.entries[word]
+        if not (words := self.words(word)):
+            raise InputError(f"no pronunciation for {word!r}", remedy="Write it out in letters")
+        return _combine(self.entries.get(part) or [self.generate(part)] for part in words)
 
-    def ipa(self, phone: str) -> str:
-        return phone
+    def _pronounce_or_guess(self, word: str) -> tuple[Pronunciation, ...]:
+        if word in self.entries or self.has_rules:
+            return self.pronounce(word)
+        if any(map(str.isdigit, word)) or not (guess := self._analogy.pronounce(letters(word))):
+            remedy = "Add it to the lexicon, or type it in IPA between slashes"
+            raise InputError(f"no pronunciation for {word!r}", remedy=remedy)
+        log.warning(
+            "%r is not in the lexicon; guessed from similar words: %s", word, " ".join(guess)
+        )
+        return (guess,)
+
+    def pronounce_keyword(
+        self, text: str, inventory: Inventory | None = None
+    ) -> tuple[Pronunciation, ...]:
+        """A word, a phrase or /IPA/, in the phones of `inventory` (by default, this lexicon's)."""
+        inventory, text = inventory or self.inventory, clean(text).strip()
+        too_long = InputError(
+            f"the keyword {text[:30]!r}... is longer than the limit of {MAX_KEYWORD_CHARACTERS} "
+            f"characters or {MAX_KEYWORD_PHONES} phones",
+            remedy="Search for a part of it",
+        )
+        if len(text) > MAX_KEYWORD_CHARACTERS:
+            raise too_long
+        if text not in self.entries and (typed := TYPED_IPA.fullmatch(text)):
+            ways: Sequence[Pronunciation] = [inventory.parse(typed[1] or typed[2])]
+        else:
+            tokens = [text] if self._listed(text) else text.split()
+            said = _combine(self._pronounce_or_guess(w) for t in tokens for w in self.words(t))
+            ways = [inventory.adopt(way, self.ipa) for way in said]
+        if not all(ways):
+            raise InputError(f"no pronunciation for {text!r}", remedy="Write it out in letters")
+        if max(map(len, ways)) > MAX_KEYWORD_PHONES:
+            raise too_long
+        return tuple(dict.fromkeys(ways))
 
     def to_json(self) -> dict[str, Any]:
-        return {"entries": {w: [" ".join(way) for way in ways] for w, ways in self.entries.items()}}
+        rules = self.spelling and {key: " ".join(p) for key, p in self.spelling.rules.items()}
+        return {
+            "entries": {w: [" ".join(way) for way in ways] for w, ways in self.entries.items()},
+            "alphabet": self.alphabet,
+            "spelling": rules,
+            "voice": self.voice,
+        }
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Lexicon":
-        entries = stored["entries"].items()
-        return cls({word: tuple(tuple(way.split()) for way in ways) for word, ways in entries})
+        entries, rules = stored["entries"].items(), stored.get("spelling")
+        return cls(
+            {word: tuple(tuple(way.split()) for way in ways) for word, ways in entries},
+            stored.get("alphabet", "ipa"),
+            Spelling({key: tuple(said.split()) for key, said in rules.items()}) if rules else None,
+            stored.get("voice"),
+        )
 
 
-def read_lexicon(path: Path) -> Lexicon:
-    entries: dict[str, tuple[Pronunciation, ...]] = {}
-    for _, (word, *phones) in read_fields(path):
-        entries[word] = (*entries.get(word, ()), tuple(phones))
-    return Lexicon(entries)
+def read_lexicon(path: Path, encoding: str | None = None, alphabet: str | None = None) -> Lexicon:
+    """`alphabet` (ipa, arpabet or xsampa) is told from the phones unless it is given."""
+    if alphabet not in (None, "ipa", "arpabet", "xsampa"):
+        raise InputError(f"unknown alphabet {alphabet!r}", remedy="Choose ipa, arpabet or xsampa")
+    lexicon = Lexicon(read_entries(path, encoding))
+    if not alphabet and (alphabet := detect_alphabet(lexicon.phones)) != "ipa":
+        log.info("%s: reading the phones as %s (--alphabet chooses another)", path, alphabet)
+    return replace(lexicon, alphabet=alphabet)
+
+
+def write_lexicon(path: Path, lexicon: Lexicon) -> None:
+    """Kaldi's lexicon.txt."""
+    entries = sorted(lexicon.entries.items())
+    write_text(path, "".join(f"{as_field(w)} {' '.join(p)}\n" for w, ways in entries for p in ways))
+
+
+def build_lexicon(
+    lexicon: Path | None = None,
+    spelling: Path | None = None,
+    voice: str | None = None,
+    alphabet: str | None = None,
+    encoding: str | None = None,
+) -> Lexicon:
+    """A lexicon file, rules for the words that it lacks, or both. With neither, the letters."""
+    if spelling and voice:
+        raise InputError("a spelling table and a voice were both given", remedy="Choose one")
+    if alphabet and not lexicon:
+        raise InputError("--alphabet describes a lexicon", remedy="Give one with --lexicon")
+    if not (lexicon or spelling or voice):
+        return Lexicon({}, "letters")
+    if voice:
+        check_voice(voice)
+    listed = read_lexicon(lexicon, encoding, alphabet) if lexicon else Lexicon({})
+    rules = read_spelling(spelling, encoding) if spelling else None
+    return replace(listed, spelling=rules, voice=voice)

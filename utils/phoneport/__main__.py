@@ -1,0 +1,7 @@
+"""`python -m phoneport`."""
+
+import sys
+
+from phoneport.cli.main import main
+
+sys.exit(main())

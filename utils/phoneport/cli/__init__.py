@@ -1,0 +1,1 @@
+"""The `phoneport` command: one module per subcommand."""

@@ -1,0 +1,106 @@
+"""The entry point.
+
+A subcommand is a module with `add_arguments(parser)` and `run(args)`, listed in COMMANDS. It
+imports the library inside `run`, so that `--help` stays quick. With `PASSTHROUGH = True` it gets
+whatever follows `--` as `args.passthrough`.
+"""
+
+import argparse
+import difflib
+import errno
+import importlib
+import io
+import logging
+import os
+import sys
+from collections.abc import Callable, Sequence
+
+from phoneport import __version__
+from phoneport.errors import InputError
+
+COMMANDS = {
+    "validate": "list every problem in a corpus",
+    "adapt": "make a model of your language from a few transcribed minutes",
+    "index": "prepare recordings for search",
+    "search": "find words in an index",
+    "serve": "search, listen and mark hits in a local web page",
+    "align": "find the times of the words and phones of transcripts",
+    "transcribe": "recognise the phones in recordings",
+    "train": "train a model from scratch",
+    "lexicon": "extract a pronunciation dictionary from phones and translations",
+    "run": "run a recipe",
+}
+FIRST_STEPS = """\
+from recordings to hits:
+  phoneport adapt recordings/ --out model
+  phoneport index model recordings/ --out index
+  phoneport serve index
+
+`phoneport COMMAND --help` describes one command."""
+
+
+def guarded(work: Callable[[], int | None]) -> int:
+    """Run `work` with logging on stderr, and turn expected failures into an exit status."""
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("phoneport").setLevel(logging.INFO)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        status = work() or 0
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"phoneport: error: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        # The reader, such as `head`, has left; keep the final flush from failing again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        place = f"{error.filename2 or error.filename}: " if error.filename else ""
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        remedy = ". Free some space and run the same command again" if full else ""
+        print(f"phoneport: error: {place}{error.strerror or error}{remedy}", file=sys.stderr)
+        return 1 if full else 2
+    except KeyboardInterrupt:
+        print("phoneport: interrupted", file=sys.stderr)
+        return 130
+    return status
+
+
+def _choose_command(words: list[str]) -> str:
+    listing = "\n".join(f"  {name:<12}{summary}" for name, summary in COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        prog="phoneport",
+        usage="phoneport COMMAND ...",
+        description=f"Phone recognition and keyword search for a new language.\n\n{listing}",
+        epilog=FIRST_STEPS,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"phoneport {__version__}")
+    parser.add_argument("command", nargs="?", help=argparse.SUPPRESS)
+    command: str | None = parser.parse_args(words[:1]).command
+    if command is None:
+        parser.exit(2, parser.format_help())
+    if command not in COMMANDS:
+        close = difflib.get_close_matches(command, COMMANDS, n=1)
+        hint = f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(COMMANDS)}"
+        parser.error(f"there is no command {command!r}. {hint}")
+    return command
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    command, words = _choose_command(words), words[1:]
+    module = importlib.import_module(f"phoneport.cli.{command}")
+    parser = argparse.ArgumentParser(
+        prog=f"phoneport {command}", description=module.__doc__, allow_abbrev=False
+    )
+    module.add_arguments(parser)
+    if getattr(module, "PASSTHROUGH", False):
+        cut = words.index("--") if "--" in words else len(words)
+        parser.set_defaults(passthrough=words[cut + 1 :])
+        words = words[:cut]
+    # Only the plain parser honours `--`; only the other lets keywords follow options.
+    args = parser.parse_args(words) if "--" in words else parser.parse_intermixed_args(words)
+    return guarded(lambda: module.run(args))
