@@ -29,6 +29,7 @@ COMMANDS = {
     "train": "train a model from scratch",
     "lexicon": "extract a pronunciation dictionary from phones and translations",
     "run": "run a recipe",
+    "merge": "join the tables of several recipe runs",
 }
 FIRST_STEPS = """\
 from recordings to hits:

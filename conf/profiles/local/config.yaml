@@ -1,0 +1,2 @@
+cores: all
+scheduler: greedy

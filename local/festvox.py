@@ -1,0 +1,36 @@
+"""The Russian voice of the Festival synthesiser: 620 sentences read by one speaker."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from phoneport.formats.text import read_text
+from phoneport.workflow.download import add_corpus_arguments, fetch, find
+from phoneport.workflow.prompts import Prompt, write_prompts
+from phoneport.workflow.step import run_step, step_parser
+
+RELEASE = "https://downloads.sourceforge.net/festlang.berlios/msu_ru_nsh_clunits-0.5.tar.bz2"
+SENTENCE = re.compile(r'\(\s*(\S+)\s+"(.*)"\s*\)')
+
+
+def download(downloads: Path | None) -> list[Path]:
+    return fetch(["festvox-ru"], RELEASE, downloads)
+
+
+def prompts(folders: list[Path]) -> Iterator[Prompt]:
+    script = find(folders, "etc/txt.done.data")[0]
+    for name, text in SENTENCE.findall(read_text(script)):
+        audio = script.parents[1] / "wav" / f"{name}.wav"
+        # A plus sign inside a word marks its stress.
+        yield Prompt(name, "ru_nsh", name, audio, text.replace("+", ""))
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    add_corpus_arguments(parser, ["ru"])
+    args = parser.parse_args()
+    write_prompts(args.out, prompts([args.folder] if args.folder else download(args.downloads)))
+
+
+if __name__ == "__main__":
+    run_step(main)

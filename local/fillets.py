@@ -1,0 +1,42 @@
+"""The dialogue of the game Fish Fillets NG: an hour and a half, mostly of two voices."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from phoneport.formats.text import read_text
+from phoneport.workflow.download import add_corpus_arguments, fetch, find
+from phoneport.workflow.prompts import Prompt, write_prompts
+from phoneport.workflow.step import run_step, step_parser
+
+RELEASE = "https://downloads.sourceforge.net/fillets/fillets-ng-data-1.0.1.tar.gz"
+# dialogId("name", "font_speaker", "English") dialogStr("translation"). Lines that no character
+# speaks have no font; they are left out, as are the few translations that are wrapped or escaped.
+DIALOGUE = re.compile(
+    r'dialogId\("([^"]+)",\s*"font_([^"]+)",\s*"(?:[^"\\]|\\.)*"\s*\)\s*dialogStr\("([^"\\]*)"\)'
+)
+
+
+def download(language: str, downloads: Path | None) -> list[Path]:
+    return fetch([f"fillets-ng-data-{language}", "fillets-ng-data"], RELEASE, downloads)
+
+
+def prompts(language: str, folders: list[Path]) -> Iterator[Prompt]:
+    sounds = find(folders, f"sound/*/{language}/*.ogg")[0].parents[2]
+    for script in find(folders, f"script/*/dialogs_{language}.lua"):
+        level = script.parent.name
+        for name, speaker, text in DIALOGUE.findall(read_text(script)):
+            audio = sounds / level / language / f"{name}.ogg"
+            yield Prompt(f"{level}_{name}", f"{language}_{speaker}", level, audio, text)
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    add_corpus_arguments(parser, ["cs", "nl"])
+    args = parser.parse_args()
+    folders = [args.folder] if args.folder else download(args.language, args.downloads)
+    write_prompts(args.out, prompts(args.language, folders))
+
+
+if __name__ == "__main__":
+    run_step(main)

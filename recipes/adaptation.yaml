@@ -1,0 +1,6 @@
+description: learning curves for Czech, after Köhler's Figure 1
+targets: [cs]
+sources: [en, es, fr, it, nl, ru]
+adaptation:
+  minutes: [1, 5, 20, all]
+  methods: [transfer, scratch, boot, map, map_full]

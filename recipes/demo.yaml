@@ -1,0 +1,6 @@
+description: a first comparison on Czech, which no source model has heard
+targets: [cs]
+sources: [en, es, fr, it, nl, ru]
+adaptation:
+  minutes: [1, 5]
+  methods: [transfer, scratch, boot, map, map_full]

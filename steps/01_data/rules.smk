@@ -1,0 +1,73 @@
+from phoneport.workflow import SPLITS
+from phoneport.workflow.recipe import public_corpora
+from phoneport.workflow.rules import fingerprint
+
+PUBLIC = {name: about for name, about in public_corpora().items() if name not in config["corpora"]}
+LANGUAGE_FOLDERS = [directory(f"data/{{corpus}}/{split}") for split in SPLITS]
+LANGUAGE_FILES = multiext("data/{corpus}/", "lexicon.txt", "lexicon.json", "keywords.txt")
+
+
+rule download:
+    output:
+        directory("parts/{script}-{variant}"),
+    log:
+        "log/download/{script}-{variant}.log",
+    wildcard_constraints:
+        script=r"\w+",
+        variant=r"[\w-]+",
+    localrule: True
+    params:
+        step=lambda w: step(f"../local/{w.script}.py"),
+        options=lambda w: options({"folder": config["folders"].get(f"{w.script}-{w.variant}")}),
+    shell:
+        "{params.step} {params.options} {wildcards.variant} {output} &>{log}"
+
+
+rule prepare_public:
+    input:
+        lambda w: expand("parts/{part}", part=PUBLIC[w.corpus]["parts"]),
+    output:
+        LANGUAGE_FOLDERS,
+        LANGUAGE_FILES,
+    log:
+        "log/prepare/{corpus}.log",
+    wildcard_constraints:
+        corpus=names_pattern(PUBLIC),
+    params:
+        step=step("01_data/prepare_public.py", shared=True),
+        voice=lambda w: PUBLIC[w.corpus]["voice"],
+    shell:
+        "{params.step} --voice={params.voice} {input} data/{wildcards.corpus} &>{log}"
+
+
+rule prepare_own:
+    output:
+        LANGUAGE_FOLDERS,
+        LANGUAGE_FILES,
+    log:
+        "log/prepare/{corpus}.log",
+    wildcard_constraints:
+        corpus=names_pattern(config["corpora"]),
+    params:
+        step=step("01_data/prepare_own.py"),
+        options=lambda w: options(config["corpora"][w.corpus]),
+        fingerprint=lambda w: fingerprint(config["corpora"][w.corpus]),
+    shell:
+        "{params.step} {params.options} data/{wildcards.corpus} &>{log}"
+
+
+rule subset:
+    input:
+        "{folder}/{corpus}/train",
+    output:
+        directory("{folder}/{corpus}/train_{minutes}min"),
+    log:
+        "log/subset/{folder}/{corpus}_{minutes}.log",
+    wildcard_constraints:
+        folder="data|features",
+        minutes=r"[\d.]+",
+    localrule: True
+    params:
+        step=step("01_data/subset.py"),
+    shell:
+        "{params.step} --minutes={wildcards.minutes} {input} {output} &>{log}"

@@ -1,0 +1,42 @@
+"""The first minutes of a fixed shuffle of a data directory. Smaller subsets lie in larger ones."""
+
+from pathlib import Path
+
+from phoneport.errors import InputError
+from phoneport.formats.atomic import atomic_folder, write_text
+from phoneport.formats.audio import duration
+from phoneport.formats.kaldi_dir import read_kaldi_dir, write_kaldi_dir
+from phoneport.formats.text import read_lines
+from phoneport.workflow.data_dirs import CHECKSUMS, check_new_or_ours, read_durations
+from phoneport.workflow.shared import link_or_copy
+from phoneport.workflow.splits import first_minutes
+from phoneport.workflow.step import run_step, step_parser
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    parser.add_argument("--minutes", type=float, required=True)
+    parser.add_argument("data", type=Path, help="a Kaldi data directory, with or without features")
+    parser.add_argument("out", type=Path)
+    args = parser.parse_args()
+
+    check_new_or_ours(args.out, "minutes")
+    utterances, known = read_kaldi_dir(args.data).utterances, read_durations(args.data)
+    seconds = {u.id: known.get(u.id) or duration(u) for u in utterances if u.words}
+    if not (chosen := set(first_minutes(seconds, args.minutes))):
+        cause = f"has {sum(seconds.values()) / 60:.1f} transcribed minutes, not {args.minutes:g}"
+        raise InputError(cause, args.data, remedy="Ask for fewer, or for `all`")
+    with atomic_folder(args.out) as folder:
+        write_kaldi_dir(folder, (u for u in utterances if u.id in chosen))
+        write_text(folder / "minutes", f"{args.minutes:g}\n")
+        for pattern in ("feats*.ark", "front_end.json", CHECKSUMS):
+            for file in args.data.glob(pattern):
+                link_or_copy(str(file), str(folder / file.name))
+        if (args.data / "feats.scp").exists():
+            lines = (line for _, line in read_lines(args.data / "feats.scp"))
+            kept = (f"{line}\n" for line in lines if line.split()[0] in chosen)
+            write_text(folder / "feats.scp", "".join(kept))
+
+
+if __name__ == "__main__":
+    run_step(main)

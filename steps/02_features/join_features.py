@@ -1,0 +1,34 @@
+"""Join the outputs of `make_features.py --shard`, given in order."""
+
+from pathlib import Path
+
+from phoneport.formats.atomic import atomic_folder, write_text
+from phoneport.formats.kaldi_dir import read_kaldi_dir, write_kaldi_dir
+from phoneport.workflow.data_dirs import check_new_or_ours
+from phoneport.workflow.inputs import FRONT_END
+from phoneport.workflow.shared import link_or_copy
+from phoneport.workflow.step import run_step, step_parser
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    parser.add_argument("shards", type=Path, nargs="+")
+    parser.add_argument("out", type=Path)
+    args = parser.parse_args()
+
+    check_new_or_ours(args.out, "*/feats.0000.ark")
+    with atomic_folder(args.out) as folder:
+        for front_end in args.shards[0].glob(f"*/{FRONT_END}"):
+            out = folder / front_end.parent.name
+            parts = [shard / out.name for shard in args.shards]
+            write_kaldi_dir(out, (u for part in parts for u in read_kaldi_dir(part).utterances))
+            write_text(
+                out / "feats.scp", "".join((p / "feats.scp").read_text("utf-8") for p in parts)
+            )
+            link_or_copy(str(front_end), str(out / FRONT_END))
+            for number, part in enumerate(parts):
+                link_or_copy(str(part / "feats.ark"), str(out / f"feats.{number:04}.ark"))
+
+
+if __name__ == "__main__":
+    run_step(main)

@@ -1,0 +1,27 @@
+"""Recognise the phones of each utterance, as lines of `utterance phone phone ...`."""
+
+from pathlib import Path
+
+from phoneport.acoustic.decode import decode, spoken_phones
+from phoneport.acoustic.storage import load_model
+from phoneport.formats.atomic import write_text
+from phoneport.workflow.inputs import load_corpus, load_features
+from phoneport.workflow.step import run_step, step_parser
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    parser.add_argument("model")
+    parser.add_argument("data", type=Path)
+    parser.add_argument("out", type=Path)
+    args = parser.parse_args()
+
+    model, corpus = load_model(args.model), load_corpus(args.data)
+    paths = decode(model, load_features(corpus, model.front_end))
+    pairs = zip(corpus.utterances, paths, strict=True)
+    lines = (" ".join([utterance.id, *spoken_phones(model, path)]) for utterance, path in pairs)
+    write_text(args.out, "".join(f"{line}\n" for line in lines))
+
+
+if __name__ == "__main__":
+    run_step(main)

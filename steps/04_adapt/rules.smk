@@ -1,0 +1,18 @@
+wildcard_constraints:
+    method=r"\w+",
+
+
+rule decode:
+    input:
+        model="adapted/{target}/{method}/{split}",
+        data=lambda w: f"{'data' if w.method == 'network' else 'features'}/{w.target}/test",
+    output:
+        "decoded/{target}/{method}/{split}.txt",
+    log:
+        "log/decode/{target}.{method}.{split}.log",
+    resources:
+        mem_mb=1000,
+    params:
+        step=step("04_adapt/decode.py"),
+    shell:
+        "{params.step} {input.model} {input.data} {output} &>{log}"

@@ -1,0 +1,89 @@
+"""Reading what stages 1 and 2 wrote: corpora, lexicons and stored features."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from phoneport.acoustic.features import Features, FrontEnd, extract
+from phoneport.acoustic.training_set import TrainingSet, pool, prepare
+from phoneport.errors import InputError
+from phoneport.formats.ark import read_ark
+from phoneport.formats.corpus import Corpus, Utterance
+from phoneport.formats.kaldi_dir import read_kaldi_dir
+from phoneport.formats.text import read_text
+from phoneport.phones.lexicon import Lexicon, read_lexicon
+
+FRONT_END = "front_end.json"
+
+
+def load_corpus(folder: Path) -> Corpus:
+    """A Kaldi data directory in which nothing is amiss."""
+    corpus = read_kaldi_dir(folder)
+    if corpus.problems:
+        remedy = "If the recordings have moved, run the recipe with --stage 1"
+        raise InputError(
+            corpus.problems[0].detail.split(". ")[0], corpus.problems[0].path, None, remedy
+        )
+    if not corpus.utterances:
+        remedy = "Give the corpus `dev:` and `test:` in the recipe, or more groups under `all:`"
+        raise InputError("holds no utterances", folder, remedy=remedy)
+    return corpus
+
+
+def load_lexicon(path: Path) -> Lexicon:
+    """A lexicon file, or stage 1's lexicon.json, which also knows its alphabet and spelling."""
+    return (
+        Lexicon.from_json(json.loads(read_text(path)))
+        if path.suffix == ".json"
+        else read_lexicon(path)
+    )
+
+
+def stored_front_end(folder: Path) -> FrontEnd | None:
+    path = folder / FRONT_END
+    return FrontEnd(**json.loads(read_text(path))) if path.exists() else None
+
+
+def _stored_matrices(folder: Path, utterances: Sequence[Utterance]) -> Iterator[np.ndarray]:
+    """Archives are sorted like the corpus, and may hold further utterances."""
+    entries = (entry for ark in sorted(folder.glob("feats*.ark")) for entry in read_ark(ark))
+    for utterance in utterances:
+        matrix = next((matrix for key, matrix in entries if key == utterance.id), None)
+        if matrix is None:
+            cause = f"the features of {utterance.id} are missing, or an archive is truncated"
+            raise InputError(cause, folder, remedy="Run the recipe with --stage 2")
+        yield matrix
+
+
+def _before_normalisation(front_end: FrontEnd) -> FrontEnd:
+    return replace(front_end, deltas=0, splice=0, normalise="none")
+
+
+def load_features(corpus: Corpus, front_end: FrontEnd) -> Features:
+    """From the archives in the corpus's folder if they suit this front end, else from the audio."""
+    stored = stored_front_end(corpus.path)
+    if stored is None or _before_normalisation(stored) != _before_normalisation(front_end):
+        return extract(corpus.utterances, front_end)
+    matrices = _stored_matrices(corpus.path, corpus.utterances)
+    raw = (matrix.reshape(-1, front_end.raw_dimension) for matrix in matrices)
+    return Features(front_end, [utterance.speaker for utterance in corpus.utterances], raw)
+
+
+def load_training_set(
+    folder: Path, lexicon: Lexicon, front_end: FrontEnd | None = None
+) -> TrainingSet:
+    """The front end defaults to that of the stored features."""
+    corpus, front_end = load_corpus(folder), front_end or stored_front_end(folder) or FrontEnd()
+    return prepare(corpus, lexicon, front_end, load_features(corpus, front_end))
+
+
+def load_languages(paths: Sequence[Path]) -> TrainingSet:
+    """From a data directory and a lexicon for each language in turn. Several are pooled."""
+    if len(paths) % 2:
+        raise InputError("every data directory must be followed by its lexicon")
+    pairs = zip(paths[::2], paths[1::2], strict=True)
+    languages = [load_training_set(data, load_lexicon(lexicon)) for data, lexicon in pairs]
+    return pool(languages) if len(languages) > 1 else languages[0]

@@ -1,0 +1,174 @@
+"""Start Snakemake for a recipe, in the run's own folder."""
+
+import logging
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from collections import deque
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import yaml
+
+from phoneport.errors import InputError
+from phoneport.formats.atomic import write_text
+from phoneport.workflow import ROOT
+from phoneport.workflow.download import DOWNLOADS, downloads_folder
+from phoneport.workflow.provenance import write_record
+from phoneport.workflow.recipe import Recipe, find_recipe, load_recipe, rule_files
+from phoneport.workflow.shared import REBUILD, STORE, locked, store_folder
+
+log = logging.getLogger(__name__)
+SETTINGS, LOCK, RECORD, SET_ASIDE = "settings.yaml", ".phoneport-run", "run.json", "set_aside.txt"
+STEP_ERROR = "phoneport: error: "
+PROBLEMS_SHOWN, SNAKEMAKE_LINES_SHOWN = 5, 30
+
+
+def _check_folder(out: Path) -> None:
+    """Snakemake replaces what it finds under its own names, such as data/cs/train."""
+    if out.exists() and not (out / LOCK).exists() and (out.is_file() or any(out.iterdir())):
+        remedy = "Choose a new or empty folder with --out"
+        raise InputError("exists and is not the folder of an earlier run", out, remedy=remedy)
+
+
+def _find_profile(name: str) -> Path:
+    for folder in (ROOT / "conf/profiles" / name, Path(name)):
+        if any(folder.glob("*.yaml")):
+            return folder.resolve()
+    raise InputError(
+        "no such profile", name, remedy="Use local, slurm, or a folder with config.yaml"
+    )
+
+
+def _write_settings(path: Path, recipe: Recipe) -> None:
+    """Untouched if nothing changed, since the report depends on it."""
+    text = yaml.safe_dump(recipe, allow_unicode=True, sort_keys=False, default_flow_style=None)
+    if not path.exists() or path.read_bytes() != text.encode():
+        write_text(path, text)
+
+
+def _remove_leftovers(out: Path) -> None:
+    """Temporary folders of steps that were killed. They are hidden, but they take up space."""
+    for path in list(out.rglob(".*.tmp")):
+        shutil.rmtree(path, ignore_errors=True)
+
+
+def _stage_arguments(
+    recipe: Recipe, command: list[str], first: int | None, last: int | None
+) -> list[str]:
+    """A rule's stage is the number of the folder that its file is in."""
+    if first is None and last is None:
+        return []
+    listing = subprocess.run([*command, "--list-rules"], capture_output=True, text=True).stdout
+    stages = {"report": 9}
+    for path in rule_files(recipe):
+        for name in re.findall(r"^\s*rule (\w+):", path.read_text(encoding="utf-8"), re.MULTILINE):
+            if name in listing.split():
+                stages[name] = int(path.parent.name[:2])
+    forced = [name for name, stage in stages.items() if first and first <= stage <= (last or 9)]
+    omitted = [name for name, stage in stages.items() if stage > (last or 9)]
+    return (["--forcerun", *forced] if forced else []) + (
+        ["--omit-from", *omitted] if omitted else []
+    )
+
+
+def _follow(lines: Iterable[str]) -> list[str]:
+    """Show one line for each job that Snakemake starts. Returns the end of what it said."""
+    started, total, tail = 0, "?", deque[str](maxlen=SNAKEMAKE_LINES_SHOWN)
+    for line in lines:
+        tail.append(line)
+        if match := re.fullmatch(r"total\s+(\d+)\s*", line):
+            total = match[1]
+        elif match := re.fullmatch(r"\s+log: log/(\S+)\.log\s*", line):
+            started += 1
+            log.info("[%d/%s] %s", started, total, match[1])
+    return list(tail)
+
+
+def _report_set_aside(out: Path, recipe: Recipe) -> None:
+    for name in recipe["corpora"]:
+        path = out / "data" / name / SET_ASIDE
+        if lines := path.read_text(encoding="utf-8").splitlines() if path.exists() else []:
+            shown = "\n  ".join(lines[:PROBLEMS_SHOWN])
+            log.warning(
+                "Corpus %s: %d set aside, all listed in %s\n  %s", name, len(lines), path, shown
+            )
+
+
+def _report_failure(out: Path, started: float, snakemake_said: Sequence[str]) -> int:
+    """Repeat what the failed steps said, or else what Snakemake did. Returns the exit status."""
+    logs = [
+        path for path in sorted((out / "log").rglob("*.log")) if path.stat().st_mtime >= started
+    ]
+    texts = {path: path.read_text(encoding="utf-8", errors="replace") for path in logs}
+    explained = {path: text for path, text in texts.items() if STEP_ERROR in text}
+    for path, text in explained.items():
+        log.error("%s\n  (from %s)", text[text.rindex(STEP_ERROR) :].strip(), path)
+    if shutil.disk_usage(out).free < 1 << 20:
+        log.error(
+            "%s%s: the disk is full. Free some space and run the same command again",
+            STEP_ERROR,
+            out,
+        )
+        return 1
+    if explained:
+        return 1 if any("Free some space" in text for text in explained.values()) else 2
+    sys.stderr.writelines(snakemake_said)
+    for path, text in texts.items():
+        if "Traceback" in text:
+            log.error("%s\n  (from %s)", "\n".join(text.splitlines()[-15:]), path)
+    return 1
+
+
+def run_recipe(
+    name: str,
+    out: Path | None = None,
+    stage: int | None = None,
+    stop_stage: int | None = None,
+    profile: str = "local",
+    snakemake_arguments: Sequence[str] = (),
+) -> int:
+    """Bring the run in `out` up to date and print its tables. Returns the exit status."""
+    recipe = load_recipe(find_recipe(name))
+    out = out or Path("exp") / recipe["name"]
+    if stage and stop_stage and stage > stop_stage:
+        raise InputError(f"--stage {stage} comes after --stop-stage {stop_stage}")
+    _check_folder(out)
+    command = [
+        *(sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")),
+        *("--directory", str(out.resolve()), "--profile", str(_find_profile(profile))),
+        # Our own lock ends with the process, where Snakemake's has to be removed by hand.
+        *("--config", f"recipe={SETTINGS}", "--nolock", "--rerun-incomplete"),
+    ]
+    environment = {STORE: str(store_folder()), DOWNLOADS: str(downloads_folder())}
+    with locked(out / LOCK) as lock:
+        _write_settings(out / SETTINGS, recipe)
+        _remove_leftovers(out)
+        if stage:
+            environment[REBUILD] = str(stage)
+        started = time.time() - 0.05  # file times come from a coarser clock
+        with subprocess.Popen(
+            [*command, *_stage_arguments(recipe, command, stage, stop_stage), *snakemake_arguments],
+            env=os.environ | environment,
+            pass_fds=[lock],
+            # Whoever gives Snakemake arguments wants to hear from it.
+            stdout=None if snakemake_arguments else subprocess.PIPE,
+            stderr=None if snakemake_arguments else subprocess.STDOUT,
+            errors="replace",
+        ) as snakemake:
+            said = _follow(snakemake.stdout or ())
+        _report_set_aside(out, recipe)
+        if snakemake.returncode:
+            return _report_failure(out, started, said)
+        tables, record = out / "results.md", out / RECORD
+        fresh = tables.exists() and (
+            not record.exists() or record.stat().st_mtime < tables.stat().st_mtime
+        )
+        if fresh:
+            write_record(record, recipe, out)
+        if fresh or (tables.exists() and (stop_stage or 9) == 9 and not snakemake_arguments):
+            print(f"\n{tables.read_text(encoding='utf-8')}\nPlots: {out / 'report.html'}")
+    return 0

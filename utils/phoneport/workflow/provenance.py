@@ -1,0 +1,62 @@
+"""run.json: what a run's results came from."""
+
+import json
+import platform
+import subprocess
+import sys
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import phoneport
+from phoneport.formats.atomic import write_text
+from phoneport.workflow import ROOT
+from phoneport.workflow.recipe import Recipe
+from phoneport.workflow.shared import content_digest
+
+DATA_TABLES = (
+    "data/*/lexicon.txt",
+    "data/*/keywords.txt",
+    "data/*/*/text",
+    "data/*/*/audio.sha256",
+)
+
+
+def _named_files(value: Any) -> Iterator[Path]:
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _named_files(item)
+    elif isinstance(value, str) and value.startswith("/") and Path(value).is_file():
+        yield Path(value)
+
+
+def _commit() -> str | None:
+    if not (ROOT / ".git").exists():
+        return None
+    command = ["git", "-C", str(ROOT), "describe", "--always", "--dirty"]
+    try:
+        return subprocess.run(command, capture_output=True, text=True).stdout.strip() or None
+    except FileNotFoundError:
+        return None
+
+
+def write_record(path: Path, recipe: Recipe, out: Path) -> None:
+    inputs = {str(file): file for file in _named_files(recipe)}
+    for pattern in DATA_TABLES:
+        inputs |= {str(file.relative_to(out)): file for file in sorted(out.glob(pattern))}
+    bundled = (Path(phoneport.__file__).parent / "models").glob("*/header.json")
+    inputs |= {f"bundled model {header.parent.name}": header.parent for header in bundled}
+    record = {
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "command": ["phoneport", *sys.argv[1:]],
+        "phoneport": phoneport.__version__,
+        "commit": _commit(),
+        "python": platform.python_version(),
+        "platform": platform.platform(),
+        "settings": recipe,
+        "sha256": {name: content_digest(file) for name, file in inputs.items()},
+        "packages": dict(sorted((d.name, d.version) for d in metadata.distributions() if d.name)),
+    }
+    write_text(path, json.dumps(record, indent=1) + "\n")

@@ -1,0 +1,17 @@
+"""What every script in steps/ and local/ starts and ends with."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from typing import NoReturn
+
+from phoneport.cli.main import guarded
+
+
+def step_parser(description: str | None) -> argparse.ArgumentParser:
+    return argparse.ArgumentParser(description=description, allow_abbrev=False)
+
+
+def run_step(main: Callable[[], int | None]) -> NoReturn:
+    """Call `main` with logging on. Bad input or a full disk ends in one line, not a traceback."""
+    sys.exit(guarded(main))
