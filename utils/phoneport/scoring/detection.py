@@ -20,7 +20,11 @@ from typing import Any
 import numpy as np
 
 from phoneport.errors import InputError
+from phoneport.formats.audio import duration
+from phoneport.formats.corpus import Utterance
+from phoneport.formats.ctm import Token
 from phoneport.formats.hits import Hit
+from phoneport.formats.nist import Excerpt
 from phoneport.scoring.bootstrap import bootstrap
 from phoneport.scoring.results import Result
 
@@ -176,3 +180,32 @@ def find_occurrences(
                 if close and [entry[0] for entry in run] == keyword.split():
                     spans[keyword, recording].append((start, run[-1][2]))
     return dict(spans)
+
+
+def timed_reference(
+    keywords: Sequence[str], words: Iterable[Token], excerpts: Sequence[Excerpt]
+) -> Reference:
+    """From word times, as in an RTTM file. Only words whose midpoint is in an excerpt count."""
+    searched, passages = defaultdict(list), defaultdict(list)
+    for excerpt in excerpts:
+        searched[excerpt.recording].append(excerpt)
+    for word in sorted(words, key=lambda word: word.start):
+        if any(e.start <= (word.start + word.end) / 2 <= e.end for e in searched[word.recording]):
+            passages[word.recording, word.speaker].append((word.text, word.start, word.end))
+    spans = find_occurrences(keywords, ((key[0], words) for key, words in passages.items()))
+    return Reference(keywords, spans, sum(excerpt.end - excerpt.start for excerpt in excerpts))
+
+
+def corpus_reference(
+    keywords: Sequence[str], utterances: Sequence[Utterance], words: Iterable[Token] | None = None
+) -> Reference:
+    """Without word times, each occurrence spans the whole utterance whose transcript has it."""
+    excerpts = [Excerpt(u.recording, u.start, u.start + duration(u)) for u in utterances]
+    if words is not None:
+        return timed_reference(keywords, words, excerpts)
+    passages = (
+        (e.recording, [(word, e.start, e.end) for word in utterance.words or ()])
+        for utterance, e in zip(utterances, excerpts, strict=True)
+    )
+    seconds = sum(excerpt.end - excerpt.start for excerpt in excerpts)
+    return Reference(keywords, find_occurrences(keywords, passages), seconds)

@@ -36,15 +36,22 @@ def downloads_folder() -> Path:
 
 def _apt_download(package: str, folder: Path) -> Path:
     if not shutil.which("apt-get"):
-        raise _UnavailableError(f"{package} needs apt-get, which this system does not have")
-    done = subprocess.run(
-        ["apt-get", "download", package], cwd=folder, capture_output=True, text=True
-    )
-    if done.returncode:
-        said = " ".join(done.stderr.split())[-300:]
-        raise _UnavailableError(
-            f"`apt-get download {package}` failed ({said}); has `apt-get update` run?"
-        )
+        raise _UnavailableError(f"{package} needs apt-get, which this system does not have.")
+
+    def apt(*words: str) -> subprocess.CompletedProcess[str]:
+        return subprocess.run(["apt-get", *words], cwd=folder, capture_output=True, text=True)
+
+    if apt("download", package).returncode:
+        # The system's package lists may be absent or old, and only root can renew them.
+        lists = folder.parent / ".apt-lists"
+        own = ["-o", f"Dir::State::lists={lists}", "-o", f"Dir::Cache={folder}"]
+        with locked(folder.parent / ".apt-lists.lock"):
+            (lists / "partial").mkdir(parents=True, exist_ok=True)
+            apt(*own, "update")
+            done = apt(*own, "download", package)
+        if done.returncode:
+            said = " ".join(done.stderr.split())[-300:]
+            raise _UnavailableError(f"`apt-get download {package}` failed ({said}).")
     return next(folder.glob("*.deb"))
 
 
@@ -122,7 +129,7 @@ def _provide(folder: Path, pattern: str, download: Callable[[Path], Path]) -> Pa
 
 def fetch_package(package: str, downloads: Path | None = None) -> Path:
     """The folder that holds the Debian package's files. Root is not needed."""
-    folder = (downloads or downloads_folder()) / package
+    folder = (downloads or downloads_folder()).resolve() / package
     return _provide(folder, f"{package}_*.deb", lambda scratch: _apt_download(package, scratch))
 
 

@@ -1,5 +1,6 @@
 """Start Snakemake for a recipe, in the run's own folder."""
 
+import importlib.util
 import logging
 import os
 import re
@@ -15,14 +16,20 @@ import yaml
 
 from phoneport.errors import InputError
 from phoneport.formats.atomic import write_text
+from phoneport.formats.extras import require
 from phoneport.workflow import ROOT
 from phoneport.workflow.download import DOWNLOADS, downloads_folder
 from phoneport.workflow.provenance import write_record
-from phoneport.workflow.recipe import Recipe, find_recipe, load_recipe, rule_files
+from phoneport.workflow.recipe import Recipe, find_recipe, load_recipe, needed_extras, rule_files
 from phoneport.workflow.shared import REBUILD, STORE, locked, store_folder
 
 log = logging.getLogger(__name__)
 SETTINGS, LOCK, RECORD, SET_ASIDE = "settings.yaml", ".phoneport-run", "run.json", "set_aside.txt"
+EXTRA_MODULES = {
+    "neural": "torch",
+    "sphinx": "pocketsphinx",
+    "slurm": "snakemake_executor_plugin_slurm",
+}
 STEP_ERROR = "phoneport: error: "
 PROBLEMS_SHOWN, SNAKEMAKE_LINES_SHOWN = 5, 30
 
@@ -32,6 +39,13 @@ def _check_folder(out: Path) -> None:
     if out.exists() and not (out / LOCK).exists() and (out.is_file() or any(out.iterdir())):
         remedy = "Choose a new or empty folder with --out"
         raise InputError("exists and is not the folder of an earlier run", out, remedy=remedy)
+
+
+def _check_extras(recipe: Recipe, profile: str) -> None:
+    """Say what is missing now, not minutes into the run."""
+    for extra in [*needed_extras(recipe), *(["slurm"] if profile == "slurm" else [])]:
+        if not importlib.util.find_spec(EXTRA_MODULES[extra]):
+            require(EXTRA_MODULES[extra], extra)
 
 
 def _find_profile(name: str) -> Path:
@@ -137,6 +151,7 @@ def run_recipe(
     if stage and stop_stage and stage > stop_stage:
         raise InputError(f"--stage {stage} comes after --stop-stage {stop_stage}")
     _check_folder(out)
+    _check_extras(recipe, profile)
     command = [
         *(sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")),
         *("--directory", str(out.resolve()), "--profile", str(_find_profile(profile))),

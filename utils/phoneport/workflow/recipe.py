@@ -162,3 +162,10 @@ def rule_files(recipe: Recipe) -> Iterator[Path]:
     names = ["rules", *(name for name in section_names() if name in recipe)]
     for name in names:
         yield from sorted((ROOT / "steps").glob(f"*/{name}.smk"))
+
+
+def needed_extras(recipe: Recipe) -> list[str]:
+    sections = (_conf(f"sections/{name}.yaml") for name in section_names() if name in recipe)
+    extras = [extra for section in sections for extra in section.get("extras", [])]
+    recognisers = recipe.get("phonetic_search", {}).get("recognisers", [])
+    return [*extras, *(["sphinx"] if "sphinx" in recognisers else [])]
