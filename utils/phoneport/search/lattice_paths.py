@@ -1,0 +1,149 @@
+"""Dynamic programming of one keyword over the fused lattices of a stretch of speech.
+
+A match is a run of arcs, each matched to a keyword phone or inserted between two; phones may be
+deleted. Its weight is the product of the mapping's factors and of the run's posterior: the arcs'
+posteriors over those of the nodes between them. From the end of an arc the run may instead cross
+to an arc of another lattice that starts nearby and ends later, times the crossing's factor.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from phoneport.search.lattice_index import (
+    COST_MASK,
+    GAP_STEPS,
+    LENGTH_MASK,
+    LENGTH_SHIFT,
+    PHONE_SHIFT,
+    POSTERIORS,
+)
+
+# Only this many steps are remembered, so longer arcs (about a second) are part of no match.
+_RING = 64
+LONGEST_ARC = _RING - GAP_STEPS - 1
+
+
+class Block(NamedTuple):
+    """Source s's packed arcs that end at step t are arcs[offsets[s, t] : offsets[s, t + 1]]."""
+
+    offsets: np.ndarray
+    arcs: np.ndarray
+
+
+class Query(NamedTuple):
+    """One pronunciation under the sources' mappings, set side by side.
+
+    Phone r of source s is row first_row[s] + r of `matches` [rows, phones] and `insertions` [rows].
+    `deletions` is [sources, phones]. `crossings` [reach + 1] is by distance in steps.
+    """
+
+    first_row: np.ndarray
+    matches: np.ndarray
+    insertions: np.ndarray
+    deletions: np.ndarray
+    crossings: np.ndarray
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def sum_paths(block: Block, query: Query) -> np.ndarray:
+    """[sources, steps] the summed weight of all matches that end at each step."""
+    sources, steps = block.offsets.shape[0], block.offsets.shape[1] - 1
+    length, reach = query.matches.shape[1], len(query.crossings) - 1
+    fresh = np.ones((sources, length))
+    for k in range(1, length):
+        fresh[:, k] = fresh[:, k - 1] * query.deletions[:, k - 1]
+    entry = np.empty((sources, _RING, length))
+    for s in range(sources):
+        entry[s] = fresh[s]
+    arrived, matched, inserted = np.zeros((sources, length)), np.zeros(length), np.zeros(length)
+    out = np.zeros((sources, steps))
+    for t in range(steps):
+        for s in range(sources):
+            for k in range(length):
+                entry[s, (t + reach) % _RING, k], matched[k], inserted[k] = fresh[s, k], 0, 0
+            through = 0.0
+            for a in range(block.offsets[s, t], block.offsets[s, t + 1]):
+                arc = block.arcs[a]
+                weight, span = POSTERIORS[arc & COST_MASK], arc >> LENGTH_SHIFT & LENGTH_MASK
+                through += weight
+                if span <= LONGEST_ARC:
+                    row, start = query.first_row[s] + (arc >> PHONE_SHIFT), (t - span) % _RING
+                    extra = weight * query.insertions[row]
+                    for k in range(length):
+                        matched[k] += entry[s, start, k] * weight * query.matches[row, k]
+                        inserted[k] += entry[s, start, k] * extra
+            value = 0.0
+            inserted[0] = 0
+            for k in range(length):
+                value += inserted[k]
+                arrived[s, k] = value
+                if through > 0:
+                    entry[s, t % _RING, k] += value / through
+                value = value * query.deletions[s, k] + matched[k]
+            out[s, t] = value
+        for s in range(sources):
+            for other in range(sources):
+                if other != s and out[other, t] > 0:
+                    for gap in range(-reach, reach + 1):
+                        for k in range(length):
+                            entry[s, (t + gap) % _RING, k] += (
+                                query.crossings[abs(gap)] * arrived[other, k]
+                            )
+    return out
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _offer(token: np.ndarray, source: np.ndarray, mapped: float, heard: float, start: int) -> None:
+    weight = source[0] * mapped * heard
+    if weight > token[0]:
+        token[0], token[1], token[2] = (
+            weight,
+            source[1] * heard,
+            start if source[2] < 0 else source[2],
+        )
+
+
+@njit(cache=True, nogil=True)
+def best_paths(block: Block, query: Query, first: int, last: int) -> np.ndarray:
+    """[last - first, 3] the best match that ends at each of these steps and starts in them.
+
+    The columns are its weight (0 if there is none), the part of that weight that is not the
+    mapping's, and the step at which it starts.
+    """
+    sources, length, reach = len(block.offsets), query.matches.shape[1], len(query.crossings) - 1
+    fresh = np.ones((sources, length, 3))
+    fresh[:, :, 2] = -1
+    for k in range(1, length):
+        fresh[:, k, 0] = fresh[:, k - 1, 0] * query.deletions[:, k - 1]
+    entry = np.empty((_RING, sources, length, 3))
+    entry[:] = fresh
+    arrived, out = np.zeros((sources, length + 1, 3)), np.zeros((last - first, 3))
+    through = np.zeros(sources)
+    for t in range(first, last):
+        entry[(t + reach) % _RING] = fresh
+        arrived[:], through[:] = 0, 0
+        for s in range(sources):
+            for a in range(block.offsets[s, t], block.offsets[s, t + 1]):
+                arc = block.arcs[a]
+                weight, span = POSTERIORS[arc & COST_MASK], arc >> LENGTH_SHIFT & LENGTH_MASK
+                through[s] += weight
+                if span <= min(LONGEST_ARC, t - first):
+                    row, start = query.first_row[s] + (arc >> PHONE_SHIFT), t - span
+                    for k in range(length):
+                        token = entry[start % _RING, s, k]
+                        _offer(arrived[s, k + 1], token, query.matches[row, k], weight, start)
+                        if k:
+                            _offer(arrived[s, k], token, query.insertions[row], weight, start)
+            for k in range(1, length):
+                _offer(arrived[s, k + 1], arrived[s, k], query.deletions[s, k], 1.0, t)
+            _offer(out[t - first], arrived[s, length], 1.0, 1.0, t)
+        for s in range(sources):
+            for k in range(1, length if through[s] else 0):
+                _offer(entry[t % _RING, s, k], arrived[s, k], 1.0, 1 / through[s], t)
+                for other in range(sources):
+                    for gap in range(-reach, reach + 1 if other != s else -reach):
+                        token = entry[(t + gap) % _RING, other, k]
+                        _offer(token, arrived[s, k], 1.0, query.crossings[abs(gap)], t)
+    return out

@@ -1,0 +1,70 @@
+"""A first mapping from Kullback-Leibler distances between small source and target monophones."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from phoneport.acoustic.decode import decode
+from phoneport.acoustic.features import extract
+from phoneport.acoustic.gmm import GmmModel
+from phoneport.acoustic.mixtures import Mixtures, Statistics, reestimate
+from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.spectra import FRAME_SHIFT
+from phoneport.acoustic.train_gmm import train_mono
+from phoneport.acoustic.training_set import TrainingSet
+from phoneport.search.mapping import Mapping, from_distances
+
+# Distances are divided by this share of their median before they become similarities.
+_SHARE_OF_MEDIAN = 0.12
+_VARIANCE_PRIOR = 20
+
+
+def symmetric_kl(a: Mixtures, b: Mixtures) -> np.ndarray:
+    """[a's Gaussians, b's] KL(a || b) + KL(b || a)."""
+    first, second = a.variances[:, None], b.variances[None]
+    squares = (a.means[:, None] - b.means[None]) ** 2
+    return np.asarray(((first + squares) / second + (second + squares) / first - 2).sum(-1) / 2)
+
+
+def _one_gaussian_each(mixtures: Mixtures) -> Mixtures:
+    def average(values: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(mixtures.weights[:, None] * values, mixtures.offsets[:-1])
+
+    means = average(mixtures.means)
+    return Mixtures.single(means, average(mixtures.variances + mixtures.means**2) - means**2)
+
+
+def _as_heard(source: AcousticModel, data: TrainingSet, states: int) -> Mixtures:
+    """Gaussians of the target speech that the source's best paths give to each part of a phone."""
+    features: Iterable[np.ndarray] = (example.features for example in data.examples)
+    if source.front_end != data.front_end:
+        features = extract([example.utterance for example in data.examples], source.front_end)
+    shape = (len(source.phones) * states, data.front_end.dimension)
+    flat = Mixtures.single(np.zeros(shape), np.ones(shape))
+    statistics = Statistics.empty(flat)
+    for example, path in zip(data.examples, decode(source, features), strict=True):
+        if path:
+            bounds = np.round(path.bounds * source.frame_shift / FRAME_SHIFT).astype(int)
+            lengths = np.diff(bounds)
+            parts = np.concatenate([np.arange(n) * states // n for n in lengths])
+            pdfs = (np.repeat(path.phones, lengths) * states + parts)[: example.frames]
+            statistics.accumulate(flat, example.features[: len(pdfs)], pdfs)
+    return reestimate(flat, statistics, _VARIANCE_PRIOR)
+
+
+def kl_mapping(source: AcousticModel, data: TrainingSet) -> Mapping:
+    """Trains one Gaussian a state on the target's `data`, and sums distances over the states.
+
+    Source monophones with the same front end are reduced to one Gaussian a state. Any other
+    source has no Gaussians in that space, and is described by the frames that it recognises.
+    """
+    target = train_mono(data, gaussians=1)
+    if type(source) is GmmModel and source.transform is None and source.front_end == data.front_end:
+        theirs = _one_gaussian_each(source.mixtures)
+    else:
+        theirs = _as_heard(source, data, target.states)
+    table = symmetric_kl(_one_gaussian_each(target.mixtures), theirs)
+    table = table.reshape(len(target.phones), target.states, len(source.phones), target.states)
+    distances = np.trace(table[1:], axis1=1, axis2=3)
+    scale = _SHARE_OF_MEDIAN * np.median(distances)
+    return from_distances(target.phones[1:], source.phones, distances / scale)
