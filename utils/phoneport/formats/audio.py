@@ -17,6 +17,7 @@ from phoneport.formats.corpus import Utterance
 # libsndfile opens MP3, but guesses its length and cannot seek in it exactly.
 FFMPEG_SUFFIXES = {".mp3", ".m4a", ".mp4", ".mov", ".aac", ".wma", ".webm", ".g722", ".gsm"}
 UNKNOWN_LENGTH = 1 << 60
+VORBIS_PAGE_SAMPLES = 255 * 2048
 RESAMPLER_CONTEXT_SECONDS = 0.04
 MIN_RATE, MAX_RATE = 1000, 768_000
 
@@ -78,9 +79,11 @@ def _read_native(path: Path, info: AudioInfo, first: int, last: int) -> np.ndarr
         return ffmpeg.read(path, first, last)
     try:
         with file:
-            if first:
-                file.seek(first)
-            samples: np.ndarray = file.read(last - first, dtype="float32")
+            # libsndfile misses its mark in the last page of a Vorbis stream: start before it.
+            safe = max(0, info.frames - VORBIS_PAGE_SAMPLES) if file.subtype == "VORBIS" else first
+            if start := min(first, safe):
+                file.seek(start)
+            samples: np.ndarray = file.read(last - start, dtype="float32")[first - start :]
             floating = file.subtype in ("FLOAT", "DOUBLE")
     except soundfile.SoundFileError as error:
         cause = f"is truncated or damaged ({error})"

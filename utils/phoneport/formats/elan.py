@@ -68,7 +68,8 @@ def read_elan(path: Path, encoding: str | None = None, audio: Path | None = None
     by_id = {a.get("ANNOTATION_ID"): a for a in root.iterfind("TIER/ANNOTATION/*")}
     tiers = []
     for tier in root.iterfind("TIER"):
-        intervals, start, texts = [], None, []
+        intervals, start = [], None
+        texts: list[str] = []
         annotations = tier.iterfind("ANNOTATION/*")
         for anchor, group in groupby(annotations, lambda a: _anchor(a, by_id, path)):
             if (slot := anchor.get("TIME_SLOT_REF1")) in seconds:

@@ -23,10 +23,11 @@ class _Decoder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._open()
-        first = next(self._frames(), None)
+        if (first := next(self._frames(), None)) is None:
+            raise InputError("holds no audio that can be decoded", path, remedy="Copy it again")
         # The first sample that is played, after the encoder's delay, is time zero.
-        self.origin = 0 if first is None else first.pts or 0
-        self.rate: int = 1 if first is None else first.sample_rate
+        self.origin = first.pts or 0
+        self.rate: int = first.sample_rate
         self.tick = Fraction(self.stream.time_base or 1)
 
     def _open(self) -> None:

@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from phoneport.errors import InputError
 from phoneport.formats.corpus import AUDIO_SUFFIXES, Corpus, Problem, Utterance
 from phoneport.formats.elan import linked_media, read_elan
-from phoneport.formats.paths import readable_name
+from phoneport.formats.paths import OUTPUT_MARKER, readable_name
 from phoneport.formats.text import as_field, clean, parse_number, read_lines
 from phoneport.formats.textgrid import read_textgrid
 from phoneport.formats.tiers import Interval, Tier, choose_tiers, join_words
@@ -42,6 +42,9 @@ def _walk(folder: Path, problems: list[Problem]) -> Iterator[Path]:
             continue
         seen.add(real)
         folders[:] = sorted(f for f in folders if not f.startswith(".") and f != "__MACOSX")
+        for output in [f for f in folders if os.path.exists(Path(parent, f, OUTPUT_MARKER))]:
+            log.info("Skipping %s, which phoneport wrote", Path(parent, output))
+            folders.remove(output)
         yield from (Path(parent, name) for name in sorted(files) if not name.startswith("."))
 
 

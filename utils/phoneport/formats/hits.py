@@ -1,13 +1,14 @@
 """Keyword lists, and keyword hits as TSV."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 from phoneport.errors import InputError
 from phoneport.formats.atomic import write_text
 from phoneport.formats.table import format_tsv, protect, read_table, unprotect
-from phoneport.formats.text import parse_number, read_lines
+from phoneport.formats.text import clean, parse_number, read_lines
 
 COLUMNS = ("keyword", "recording", "start", "end", "score", "confidence", "decision")
 
@@ -77,3 +78,10 @@ def read_keywords(path: Path, encoding: str | None = None) -> list[str]:
     if not keywords:
         raise InputError("holds no keywords", path, remedy="Write one word or phrase a line")
     return list(keywords)
+
+
+def number_keywords(keywords: Iterable[str], taken: Container[str] = ()) -> dict[str, str]:
+    """Ids for keywords that came without any, as a kwslist needs them."""
+    distinct = dict.fromkeys(" ".join(clean(keyword).split()) for keyword in keywords)
+    free = (kwid for number in count(1) if (kwid := f"KW-{number:04d}") not in taken)
+    return dict(zip(free, distinct, strict=False))

@@ -66,9 +66,9 @@ def _recording_names(files: set[Path]) -> dict[Path, str]:
 def read_list(path: Path, encoding: str | None = None) -> Corpus:
     folders = [f for f in (*(path.parent / name for name in AUDIO_FOLDERS), Path()) if f.is_dir()]
     rows, problems = [], []
-    for line, row in read_table(path, COLUMNS, ["audio"], encoding):
+    for line, cells in read_table(path, COLUMNS, ["audio"], encoding):
         try:
-            rows.append(_utterance(row, path, line, folders))
+            rows.append(_utterance(cells, path, line, folders))
         except InputError as error:
             kind = "missing audio" if error.cause.startswith("no such") else "bad times"
             problems.append(Problem.from_error(kind, error, path))

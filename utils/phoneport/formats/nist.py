@@ -1,5 +1,6 @@
 """NIST keyword-search files: kwlist (keywords), kwslist (hits), ECF (audio), RTTM (truth)."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -102,6 +103,20 @@ def read_ecf(path: Path) -> list[Excerpt]:
         name = file.stem if file.suffix.lower() in AUDIO_SUFFIXES else file.name
         excerpts.append(Excerpt(name, *_span(element, path)))
     return excerpts
+
+
+def inside(hits: Iterable[Hit], excerpts: Iterable[Excerpt]) -> list[Hit]:
+    """The hits whose middle lies in an excerpt."""
+    spans = defaultdict(list)
+    for excerpt in excerpts:
+        spans[as_field(excerpt.recording)].append((excerpt.start, excerpt.end))
+
+    def covered(hit: Hit) -> bool:
+        name, middle = as_field(hit.recording), (hit.start + hit.end) / 2
+        own = spans.get(name) or spans[PurePosixPath(name).name]
+        return any(start <= middle <= end for start, end in own)
+
+    return list(filter(covered, hits))
 
 
 def read_rttm(path: Path, encoding: str | None = None) -> list[Token]:

@@ -1,9 +1,16 @@
-"""Finding the files that users' tables name."""
+"""Finding the files that users name, and naming the files that we write."""
 
 import os
+import re
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
+
+from phoneport.errors import InputError
+
+# Marks a folder of outputs, so that it is not read as part of a corpus that surrounds it.
+OUTPUT_MARKER = ".phoneport-output"
+MAX_NAME_BYTES = 200
 
 
 def readable_name(name: str) -> str:
@@ -22,3 +29,31 @@ def locate(name: str, folders: Iterable[Path]) -> Path | None:
                 if os.path.isfile(path):
                     return path.absolute()
     return None
+
+
+def file_name(text: str, limit: int = MAX_NAME_BYTES) -> str:
+    """`text` as the name of a visible file on any system, with no way out of its folder."""
+    name = re.sub(r'^[.-]|[/\\:*?"<>|\0-\x1f]', "_", text) or "_"
+    return name.encode(errors="replace")[:limit].decode(errors="ignore")
+
+
+def make_output_folder(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError("is a file, and a folder is needed", folder, remedy="Choose another --out")
+    if not folder.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / OUTPUT_MARKER).touch()
+
+
+def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[Path | None]) -> None:
+    """Refuse an output that is an input under any name: a link, or another case."""
+
+    def identity(path: Path) -> tuple[int, int]:
+        status = path.stat()
+        return status.st_dev, status.st_ino
+
+    existing = {identity(path): path for path in outputs if path.exists()}
+    for path in inputs if existing else ():
+        if path is not None and path.exists() and identity(path) in existing:
+            cause = "is an input, and inputs are never overwritten"
+            raise InputError(cause, existing[identity(path)], remedy="Choose another --out")

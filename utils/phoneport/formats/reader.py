@@ -41,7 +41,8 @@ def _fit(utterance: Utterance, seconds: float) -> Utterance | Problem:
     return replace(utterance, end=seconds) if end > seconds else utterance
 
 
-def _check_audio(corpus: Corpus) -> Corpus:
+def check_audio(corpus: Corpus) -> Corpus:
+    """Set aside the utterances whose audio does not open or does not hold their times."""
     files = list(dict.fromkeys(utterance.audio for utterance in corpus.utterances))
     measured = progress(thread_map(_length, files), "Opening audio", len(files))
     lengths = dict(zip(files, measured, strict=True))
@@ -107,4 +108,4 @@ def read_corpus(
         corpus = read_folder(path, tiers, encoding, transcripts or bool(tiers or speakers))
     if speakers:
         corpus = _choose_speakers(corpus, speakers)
-    return _check_audio(corpus.keeping(_with_unique_ids(corpus.utterances)))
+    return check_audio(corpus.keeping(_with_unique_ids(corpus.utterances)))

@@ -51,7 +51,7 @@ NAME_ONSETS = _pairs("sh ʃ  ch tʃ  zh ʒ  ng ŋ  ny ɲ  kh x  gh ɣ  ts ts  j 
 def _letter_to_ipa(letter: str) -> str:
     if letter in LETTERS:
         return LETTERS[letter]
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if base in LETTERS or parts(base):
         # Of the marks, only those for nasality mean the same in most spellings.
         return LETTERS.get(base, base) + "\u0303" * bool({"\u0303", "\u0328"} & set(marks))

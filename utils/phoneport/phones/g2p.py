@@ -54,7 +54,10 @@ def _pronounce(engine: Any, word: str) -> tuple[str, ...]:
         following = _phones(engine.text_to_phonemes("1"))
         joined = _phones(engine.text_to_phonemes(f"{word} 1"))
         if following and len(joined) > len(following):
-            return joined[: -len(following)]
+            alone = joined[: -len(following)]
+            # The name keeps a consonant's own voicing, which the word may have lost.
+            consonants = len(alone) == 1 and not is_vowel(alone[0]) and not is_vowel(phones[0])
+            return phones[:1] if consonants else alone
     return phones
 
 

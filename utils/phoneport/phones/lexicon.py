@@ -179,9 +179,10 @@ def read_lexicon(path: Path, encoding: str | None = None, alphabet: str | None =
     if alphabet not in (None, "ipa", "arpabet", "xsampa"):
         raise InputError(f"unknown alphabet {alphabet!r}", remedy="Choose ipa, arpabet or xsampa")
     lexicon = Lexicon(read_entries(path, encoding))
-    if not alphabet and (alphabet := detect_alphabet(lexicon.phones)) != "ipa":
-        log.info("%s: reading the phones as %s (--alphabet chooses another)", path, alphabet)
-    return replace(lexicon, alphabet=alphabet)
+    chosen = alphabet or detect_alphabet(lexicon.phones)
+    if chosen != (alphabet or "ipa"):
+        log.info("%s: reading the phones as %s (--alphabet chooses another)", path, chosen)
+    return replace(lexicon, alphabet=chosen)
 
 
 def write_lexicon(path: Path, lexicon: Lexicon) -> None:

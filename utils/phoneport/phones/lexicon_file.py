@@ -31,7 +31,7 @@ def read_entries(path: Path, encoding: str | None = None) -> dict[str, tuple[tup
     weighted = all(f[1:] and (f[0] == "1" or PROBABILITY.fullmatch(f[0])) for _, _, f in rows)
     ways: dict[str, dict[tuple[str, ...], float]] = {}
     for number, word, fields in rows:
-        numbers = []
+        numbers: list[float] = []
         while fields and (PROBABILITY.fullmatch(fields[0]) or (weighted and not numbers)):
             numbers.append(float(fields.pop(0).replace(",", ".")))
         phones = tuple(bare for f in fields if f not in NOT_PHONES and (bare := f.strip("/[]")))
