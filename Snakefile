@@ -6,6 +6,7 @@ from phoneport.workflow.rules import (
     names_pattern,
     options,
     pooled_model,
+    search_scoring_options,
     shard_option,
     sources_for,
     step,

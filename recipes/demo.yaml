@@ -4,3 +4,6 @@ sources: [en, es, fr, it, nl, ru]
 adaptation:
   minutes: [1, 5]
   methods: [transfer, scratch, boot, map, map_full]
+phonetic_search:
+  recognisers: [sphinx, pool]
+  minutes: 5

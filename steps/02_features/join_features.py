@@ -5,7 +5,7 @@ from pathlib import Path
 from phoneport.formats.atomic import atomic_folder, write_text
 from phoneport.formats.kaldi_dir import read_kaldi_dir, write_kaldi_dir
 from phoneport.workflow.data_dirs import check_new_or_ours
-from phoneport.workflow.inputs import FRONT_END
+from phoneport.workflow.inputs import FRONT_END, read_speaker_statistics, write_speaker_statistics
 from phoneport.workflow.shared import link_or_copy
 from phoneport.workflow.step import run_step, step_parser
 
@@ -25,6 +25,7 @@ def main() -> None:
             write_text(
                 out / "feats.scp", "".join((p / "feats.scp").read_text("utf-8") for p in parts)
             )
+            write_speaker_statistics(out, read_speaker_statistics(parts))
             link_or_copy(str(front_end), str(out / FRONT_END))
             for number, part in enumerate(parts):
                 link_or_copy(str(part / "feats.ark"), str(out / f"feats.{number:04}.ark"))

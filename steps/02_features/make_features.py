@@ -8,13 +8,13 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
-from phoneport.acoustic.features import FrontEnd
+from phoneport.acoustic.features import FrontEnd, extract
+from phoneport.errors import InputError
 from phoneport.formats.ark import write_ark
 from phoneport.formats.atomic import write_text
-from phoneport.formats.audio import read_samples
 from phoneport.formats.kaldi_dir import read_kaldi_dir, write_kaldi_dir
-from phoneport.parallel import thread_map
-from phoneport.workflow.inputs import FRONT_END
+from phoneport.workflow.data_dirs import check_new_or_ours
+from phoneport.workflow.inputs import FRONT_END, write_speaker_statistics
 from phoneport.workflow.shards import add_shard_argument, take_shard
 from phoneport.workflow.step import run_step, step_parser
 
@@ -33,14 +33,18 @@ def main() -> None:
 
     given = {name: getattr(args, name, None) for name in asdict(FrontEnd())}
     front_end = FrontEnd(**{name: value for name, value in given.items() if value is not None})
+    if front_end.cepstra > front_end.bands:
+        raise InputError(f"{front_end.cepstra} cepstra need at least as many bands")
     for data in args.data:
         utterances = take_shard(read_kaldi_dir(data).utterances, args.shard)
-        out = args.out / data.resolve().name
-        items = thread_map(
-            lambda u: (u.id, front_end.raw(read_samples(u, front_end.rate))), utterances
-        )
-        write_ark(out / "feats.ark", items, scp=out / "feats.scp")
+        out, features = args.out / data.resolve().name, extract(utterances, front_end)
+        check_new_or_ours(out, FRONT_END)
+        # Without wav.scp, which is written last, an unfinished folder is not a data directory.
+        (out / "wav.scp").unlink(missing_ok=True)
         write_text(out / FRONT_END, json.dumps(asdict(front_end)) + "\n")
+        items = ((utterance.id, features.raw(row)) for row, utterance in enumerate(utterances))
+        write_ark(out / "feats.ark", items, scp=out / "feats.scp")
+        write_speaker_statistics(out, features.statistics)
         write_kaldi_dir(out, utterances)
 
 

@@ -134,10 +134,14 @@ def growth_schedule(first: int, last: int, iterations: int, every: int) -> list[
     return [(i % every == every - 1, size) for i, size in enumerate(sizes)]
 
 
+def mono_schedule(pdfs: int, gaussians: int) -> list[tuple[bool, int]]:
+    """Its length is fixed, because a cluster's jobs are planned before any data is read."""
+    return [(False, 0), *[(True, 0)] * 5, *growth_schedule(pdfs, gaussians, 21, 3)]
+
+
 def train_mono(data: TrainingSet, gaussians: int | None = None) -> GmmModel:
     """Monophones from a flat start. The number of Gaussians follows the amount of speech."""
     model = flat_model(data)
     alignments = [equal_alignment(model, example) for example in data.examples]
-    growth = growth_schedule(len(model.transitions), gaussians or default_gaussians(data), 21, 3)
-    schedule = [(False, 0), *[(True, 0)] * 5, *growth]
+    schedule = mono_schedule(len(model.transitions), gaussians or default_gaussians(data))
     return viterbi_train(replace(model, made={"method": "scratch"}), data, alignments, schedule)

@@ -96,3 +96,17 @@ def language_name(recipe: Recipe, corpus: str) -> str:
         if corpus in recipe["corpora"]
         else public_corpora().get(corpus, {}).get("name", corpus)
     )
+
+
+def search_scoring_options(
+    recipe: Recipe, target: str, notes: Iterable[str], table: str | None = None
+) -> str:
+    rttm = f"data/{target}/test.rttm" if "rttm" in recipe["corpora"].get(target, {}) else None
+    settings = {"language": language_name(recipe, target), "table": table, "rttm": rttm}
+    return " ".join([options(settings), *(options({"note": note}) for note in notes)])
+
+
+def round_folders(recipe: Recipe, corpora: str, number: int) -> list[str]:
+    """What the jobs of one round of sharded training write."""
+    names = [f"{number}.{shard + 1}" for shard in range(recipe["shards"])] if number else ["start"]
+    return [f"shards/train/{corpora}/{name}" for name in names]

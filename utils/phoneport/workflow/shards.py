@@ -7,6 +7,7 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 Shard = tuple[int, int]
+WHOLE = (1, 1)
 
 
 def _parse(text: str) -> Shard:
@@ -17,9 +18,7 @@ def _parse(text: str) -> Shard:
 
 
 def add_shard_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--shard", type=_parse, default=(1, 1), metavar="I/N", help="do part I of N"
-    )
+    parser.add_argument("--shard", type=_parse, default=WHOLE, metavar="I/N", help="do part I of N")
 
 
 def take_shard(items: Sequence[Item], shard: Shard) -> Sequence[Item]:

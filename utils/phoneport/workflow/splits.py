@@ -12,7 +12,8 @@ from phoneport.workflow import SPLITS
 
 RAREST_PHONE = 10
 FEWEST_PHONES_A_SECOND = 1.5
-KEYWORDS, KEYWORD_SYLLABLES, KEYWORD_PHONES = 200, 3, 7
+FEWEST_KEYWORDS, MOST_KEYWORDS = 20, 200
+KEYWORD_SYLLABLES, KEYWORD_PHONES = 3, 7
 VOWELS = set("aeiouyæøœɐɑɒɔɘəɚɛɜɝɞɤɨɪɯɵɶʉʊʌʏᵻ\u0329")  # the last marks a syllabic consonant
 
 
@@ -53,14 +54,20 @@ def plausible(utterances: Sequence[Utterance], lexicon: Lexicon) -> list[Utteran
 
 
 def choose_keywords(utterances: Iterable[Utterance], lexicon: Lexicon) -> list[str]:
-    """Up to 200 of the words with three or more syllables and seven or more phones."""
+    """Up to 200 of the words with three or more syllables and seven or more phones.
+
+    Where there are fewer than 20 such words, the 20 with the most phones.
+    """
+    words = sorted({word for utterance in utterances for word in utterance.words or ()})
+    phones = {word: [lexicon.ipa(p) for p in lexicon.pronounce(word)[0]] for word in words}
 
     def long_enough(word: str) -> bool:
-        phones = [lexicon.ipa(phone) for phone in lexicon.pronounce(word)[0]]
         syllables = sum(
-            not VOWELS.isdisjoint(unicodedata.normalize("NFD", phone)) for phone in phones
+            not VOWELS.isdisjoint(unicodedata.normalize("NFD", p)) for p in phones[word]
         )
-        return syllables >= KEYWORD_SYLLABLES and len(phones) >= KEYWORD_PHONES
+        return syllables >= KEYWORD_SYLLABLES and len(phones[word]) >= KEYWORD_PHONES
 
-    words = sorted({word for utterance in utterances for word in utterance.words or ()})
-    return sorted(sorted(filter(long_enough, words), key=_shuffle_key)[:KEYWORDS])
+    chosen = sorted(filter(long_enough, words), key=_shuffle_key)[:MOST_KEYWORDS]
+    if len(chosen) < FEWEST_KEYWORDS:
+        chosen = sorted(words, key=lambda word: -len(phones[word]))[:FEWEST_KEYWORDS]
+    return sorted(chosen)

@@ -1,0 +1,38 @@
+description: Keyword search through source recognisers' lattices, with no target acoustic model.
+needs: [targets]
+type: object
+additionalProperties: false
+required: [recognisers]
+properties:
+  recognisers:
+    description: >-
+      A corpus (its monophones), `pool` (the pooled model of the sources) or `sphinx`
+      (PocketSphinx's English model). A target's own is left out.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {type: string, format: corpus, also: [pool, sphinx]}
+  minutes:
+    description: The transcribed target speech that mappings are learnt from.
+    anyOf: [{type: number, minimum: 0.01}, {const: all}]
+    default: 5
+  mappings:
+    description: The first is used throughout; the others are compared on the first fusion.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {enum: [linguistic, kl, learnt, learnt_from_kl]}
+    default: [learnt]
+  fusions:
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {enum: [reduced, full]}
+    default: [reduced]
+  scorings:
+    description: Each gets a table. `ratio` sums over all matches; `paper` takes the best.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {enum: [ratio, paper]}
+    default: [ratio]

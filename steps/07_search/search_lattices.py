@@ -1,0 +1,51 @@
+"""Search one recogniser's lattices through a mapping, or fuse several. Writes OUT/test.tsv."""
+
+from pathlib import Path
+
+from phoneport.formats.hits import Hit, read_keywords, write_hits
+from phoneport.search.fusion import FULL, REDUCED
+from phoneport.search.lattice_index import open_lattice_index
+from phoneport.search.lattice_search import search_lattices
+from phoneport.search.mapping import load_mapping
+from phoneport.workflow.dev_search import TEST_HITS, dev_reference, write_decided
+from phoneport.workflow.inputs import load_lexicon
+from phoneport.workflow.step import run_step, step_parser
+
+FUSIONS = {"reduced": REDUCED, "full": FULL}
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    for flag in ("--source", "--dev-source"):
+        parser.add_argument(
+            flag, type=Path, nargs="+", action="append", metavar=("MAPPING", "LATTICES")
+        )
+    parser.add_argument("--dev", type=Path, help="the data of --dev-source, to set the threshold")
+    parser.add_argument("--fusion", choices=FUSIONS, default="reduced")
+    parser.add_argument("--scoring", choices=["ratio", "paper"], default="ratio")
+    parser.add_argument("keywords", type=Path)
+    parser.add_argument("lexicon", type=Path)
+    parser.add_argument("out", type=Path)
+    args = parser.parse_args()
+    if not args.source or bool(args.dev) != bool(args.dev_source):
+        parser.error("--source is required, and --dev and --dev-source go together")
+
+    lexicon = load_lexicon(args.lexicon)
+
+    def search(sources: list[list[Path]], keywords: list[str]) -> list[Hit]:
+        pairs = [
+            (open_lattice_index(*shards), load_mapping(mapping)) for mapping, *shards in sources
+        ]
+        spoken = {keyword: lexicon.pronounce_keyword(keyword) for keyword in keywords}
+        return search_lattices(pairs, spoken, FUSIONS[args.fusion], args.scoring)
+
+    hits = search(args.source, read_keywords(args.keywords))
+    if args.dev:
+        dev = dev_reference(args.dev, lexicon)
+        write_decided(args.out, hits, search(args.dev_source, list(dev.keywords)), dev)
+    else:
+        write_hits(args.out / TEST_HITS, hits)
+
+
+if __name__ == "__main__":
+    run_step(main)

@@ -1,0 +1,34 @@
+"""Pool several systems' hits, each Z-normalised by the scores of its true hits on dev."""
+
+from pathlib import Path
+
+from phoneport.formats.hits import read_hits
+from phoneport.scoring.detection import judge
+from phoneport.search.fusion import ZNorm, union
+from phoneport.workflow.dev_search import DEV_HITS, TEST_HITS, dev_reference, write_decided
+from phoneport.workflow.inputs import load_lexicon
+from phoneport.workflow.step import run_step, step_parser
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    parser.add_argument("dev", type=Path)
+    parser.add_argument("lexicon", type=Path)
+    parser.add_argument("systems", type=Path, nargs="+", help="from search_lattices.py --dev")
+    parser.add_argument("out", type=Path)
+    args = parser.parse_args()
+
+    dev = dev_reference(args.dev, load_lexicon(args.lexicon))
+    dev_systems, test_systems = [], []
+    for folder in args.systems:
+        judged = judge(read_hits(folder / DEV_HITS), dev)
+        norm = ZNorm.fit(
+            hit.score for hit, right in zip(judged.hits, judged.correct, strict=True) if right
+        )
+        dev_systems.append((judged.hits, norm))
+        test_systems.append((read_hits(folder / TEST_HITS), norm))
+    write_decided(args.out, union(test_systems), union(dev_systems), dev)
+
+
+if __name__ == "__main__":
+    run_step(main)

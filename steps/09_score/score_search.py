@@ -1,0 +1,48 @@
+"""Detection rates, FOM, ATWV, MTWV and detection curves, as findings for the report."""
+
+from pathlib import Path
+
+from phoneport.formats.hits import read_hits, read_keywords
+from phoneport.formats.nist import read_rttm
+from phoneport.scoring.detection import corpus_reference, judge
+from phoneport.scoring.results import Findings, Plot, write_findings
+from phoneport.workflow.dev_search import TEST_HITS
+from phoneport.workflow.inputs import load_corpus
+from phoneport.workflow.step import run_step, step_parser
+
+RATE_NOTE = "DR@n is the share of occurrences found at n false alarms per keyword per hour."
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    parser.add_argument(
+        "--system", nargs=2, action="append", required=True, metavar=("NAME", "HITS")
+    )
+    parser.add_argument("--rttm", type=Path, help="word times; without them, whole utterances")
+    parser.add_argument("--table", default="Keyword search")
+    parser.add_argument("--language", default="", help="for the table's title")
+    parser.add_argument("--note", action="append", default=[], help="to print under the tables")
+    parser.add_argument("data", type=Path, help="the test set")
+    parser.add_argument("keywords", type=Path)
+    parser.add_argument("out", type=Path, help="a JSON file")
+    args = parser.parse_args()
+
+    words = read_rttm(args.rttm) if args.rttm else None
+    reference = corpus_reference(
+        read_keywords(args.keywords), load_corpus(args.data).utterances, words
+    )
+    results, curves = [], {}
+    for name, given in args.system:
+        path = Path(given, TEST_HITS) if Path(given).is_dir() else Path(given)
+        judged = judge(read_hits(path), reference)
+        results += judged.results(
+            table=args.table, language=args.language, system=name, condition="", path=str(path)
+        )
+        curves[name] = judged.curve()
+    title = ", ".join(filter(None, (args.table, args.language)))
+    plot = Plot(title, "false alarms per keyword per hour", "detection rate", curves, "step")
+    write_findings(args.out, Findings(results, [plot], notes=[RATE_NOTE, *args.note]))
+
+
+if __name__ == "__main__":
+    run_step(main)

@@ -1,0 +1,94 @@
+import shutil
+
+import numpy as np
+import pytest
+
+from phoneport.acoustic.features import FrontEnd, extract
+from phoneport.acoustic.storage import load_model
+from phoneport.errors import InputError
+from phoneport.formats.ark import read_scp
+from phoneport.workflow import ROOT
+from phoneport.workflow.inputs import load_corpus, load_features
+from phoneport.workflow.sharded_training import ROUNDS
+
+SCRIPTS = sorted(str(path.relative_to(ROOT / "steps")) for path in ROOT.glob("steps/*/*.py"))
+
+
+@pytest.fixture
+def data(corpora, step, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    step(
+        "01_data/prepare_own.py", "--all", corpora / "new", "--lexicon", corpora / "new.txt", "data"
+    )
+    step("02_features/make_features.py", "data/train", "whole")
+    return tmp_path
+
+
+@pytest.mark.parametrize("script", SCRIPTS)
+def test_every_step_runs_alone(script, step, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        step(script, "--help")
+    assert "usage:" in capsys.readouterr().out
+
+
+def test_stored_features_equal_those_from_audio(data, step):
+    for shard in (1, 2, 3):
+        step("02_features/make_features.py", f"--shard={shard}/3", "data/train", shard)
+    step("02_features/join_features.py", 1, 2, 3, "joined")
+    step("01_data/subset.py", "--minutes=0.3", "joined/train", "subset")
+    for folder in ("whole/train", "joined/train", "subset"):
+        corpus = load_corpus(data / folder)
+        assert [key for key, _ in read_scp(data / folder / "feats.scp")] == [
+            u.id for u in corpus.utterances
+        ]
+        for front_end in (FrontEnd(splice=1), FrontEnd(cepstra=0)):
+            stored, fresh = load_features(corpus, front_end), extract(corpus.utterances, front_end)
+            np.testing.assert_allclose(np.vstack(stored), np.vstack(fresh), atol=1e-5)
+
+
+def test_a_truncated_archive_is_named(data):
+    archive = data / "whole/train/feats.ark"
+    archive.write_bytes(archive.read_bytes()[:-100])
+    with pytest.raises(InputError, match=r"feats.ark: is truncated"):
+        load_features(load_corpus(archive.parent), FrontEnd())
+
+
+def test_sharded_training_gives_the_model_of_one_job(data, step):
+    inputs = ["whole/train", "data/lexicon.json"]
+    step("03_train/train_mono.py", "--gaussians=30", *inputs, "one")
+    step("03_train/train_sharded.py", "--gaussians=30", *inputs, "start")
+    previous = ["--previous=start"]
+    for number in range(ROUNDS):
+        for shard in (1, 2):
+            step(
+                "03_train/train_sharded.py",
+                f"--shard={shard}/2",
+                *previous,
+                *inputs,
+                f"{number}.{shard}",
+            )
+        previous = [f"--previous={number}.{shard}" for shard in (1, 2)]
+    step("03_train/train_sharded.py", *previous, "many")
+    one, many = load_model("one"), load_model("many")
+    assert many.made["log_likelihoods"] == pytest.approx(one.made["log_likelihoods"], abs=1e-3)
+    np.testing.assert_allclose(many.mixtures.means, one.mixtures.means, atol=1e-3)
+
+
+def test_words_without_pronunciation_are_named(corpora, step, tmp_path):
+    shutil.copytree(corpora / "one", tmp_path / "one")
+    (tmp_path / "one/3.txt").write_text("Zyzzyva")
+    arguments = ["--train", tmp_path / "one", "--lexicon", corpora / "one.txt", tmp_path / "out"]
+    step("01_data/prepare_own.py", *arguments)
+    assert "no pronunciation for 'zyzzyva'" in (tmp_path / "out/set_aside.txt").read_text()
+    assert len(load_corpus(tmp_path / "out/train").utterances) == 15
+
+
+def test_steps_refuse_to_replace_other_files(data, step):
+    before = (data / "data/train/text").read_text()
+    with pytest.raises(InputError, match="holds other files"):
+        step("01_data/subset.py", "--minutes=0.1", "data/train", "data/train")
+    with pytest.raises(InputError, match="holds other files"):
+        step("02_features/make_features.py", "data/train", "data")
+    with pytest.raises(InputError, match="transcribed minutes, not 90"):
+        step("01_data/subset.py", "--minutes=90", "data/train", "large")
+    assert (data / "data/train/text").read_text() == before
