@@ -15,6 +15,8 @@ from phoneport.phones.ngram import BOUNDARY, PhoneNgram
 
 # For each word in turn, its pronunciations.
 Transcript = Sequence[Sequence[Pronunciation]]
+# A phone between the sets of phones that may come before and after it.
+_Place = tuple[frozenset[int], int, frozenset[int]]
 START, END = 0, 1
 NO_LABEL = -1
 _PAUSE_BETWEEN_WORDS = math.log(0.2)
@@ -171,9 +173,34 @@ def _expand_contexts(graph: PhoneGraph, model: AcousticModel) -> tuple[PhoneGrap
     for source, target, score in graph.links:
         for left, right in product(sorted(before[source]), sorted(after[target])):
             wide.links.append((copy(source, left, right), copy(target, left, right), score))
-    contexts = []
-    for source, target, phone, label in graph.units:
-        for left, right in product(sorted(before[source]), sorted(after[target])):
-            wide.units.append((copy(source, left, phone), copy(target, phone, right), phone, label))
-            contexts.append((left, phone, right))
-    return wide, model.pdfs(*np.array(contexts, np.int32).T)
+    places = [(frozenset(before[a]), phone, frozenset(after[b])) for a, b, phone, _ in graph.units]
+    variants, unit_pdfs = _variants(set(places), model), []
+    for (source, target, phone, label), place in zip(graph.units, places, strict=True):
+        for lefts, rights, pdfs in variants[place]:
+            entries = [copy(source, left, phone) for left in lefts]
+            exits = [copy(target, phone, right) for right in rights]
+            first, last = (ends[0] if len(ends) == 1 else wide.node() for ends in (entries, exits))
+            wide.links += [(node, first, 0.0) for node in entries if node != first]
+            wide.links += [(last, node, 0.0) for node in exits if node != last]
+            wide.units.append((first, last, phone, label))
+            unit_pdfs.append(pdfs)
+    return wide, np.array(unit_pdfs, np.int32)
+
+
+def _variants(
+    places: set[_Place], model: AcousticModel
+) -> dict[_Place, list[tuple[list[int], tuple[int, ...], tuple[int, ...]]]]:
+    """For each place, the (lefts, rights, pdfs) blocks of contexts that one unit can serve."""
+    contexts = [c for a, phone, b in places for c in product(sorted(a), [phone], sorted(b))]
+    rows = map(tuple, model.pdfs(*np.array(contexts, np.int32).reshape(-1, 3).T).tolist())
+    variants = {}
+    for place in places:
+        blocks: dict[tuple[tuple[int, ...], tuple[int, ...]], list[int]] = {}
+        for left in sorted(place[0]):
+            rights: dict[tuple[int, ...], list[int]] = {}
+            for right in sorted(place[2]):
+                rights.setdefault(next(rows), []).append(right)
+            for pdfs, alike in rights.items():
+                blocks.setdefault((tuple(alike), pdfs), []).append(left)
+        variants[place] = [(lefts, *block) for block, lefts in blocks.items()]
+    return variants

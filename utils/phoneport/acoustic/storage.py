@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from phoneport.acoustic.features import FrontEnd
+from phoneport.acoustic.gmm import GmmModel
 from phoneport.acoustic.model import AcousticModel
 from phoneport.errors import InputError
 from phoneport.formats.store import HEADER, REMAKE, read_store, write_store
@@ -15,6 +16,7 @@ UNIVERSAL = "universal"
 BUNDLED = Path(__file__).parents[1] / "models" / UNIVERSAL
 KINDS = {
     "mono": "phoneport.acoustic.gmm:GmmModel",
+    "tri": "phoneport.acoustic.triphones:TriphoneModel",
     "neural": "phoneport.acoustic.neural.model:NeuralModel",
 }
 
@@ -66,3 +68,9 @@ def load_model(name: str | Path) -> AcousticModel:
         )
     except KeyError as error:
         raise InputError(f"lacks the entry {error}", path / HEADER, remedy=REMAKE) from None
+
+
+def load_gmm(name: str | Path) -> GmmModel:
+    if not isinstance(model := load_model(name), GmmModel):
+        raise InputError("is not a GMM", name, remedy="Name a mono or tri model")
+    return model
