@@ -4,3 +4,5 @@ sources: [en, es, fr, it, nl, ru]
 adaptation:
   minutes: [1, 5, 20, all]
   methods: [transfer, scratch, boot, map, map_full]
+network:
+  minutes: [0, 1, 5, 20, all]

@@ -7,3 +7,5 @@ adaptation:
 phonetic_search:
   recognisers: [sphinx, pool]
   minutes: 5
+network:
+  minutes: [0, 5]

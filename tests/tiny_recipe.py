@@ -27,8 +27,13 @@ corpora:
   two: {train: two, lexicon: two.txt}
   new: {all: new, lexicon: new.txt}
 """
+ONE_SOURCE = RECIPE.replace("[one, two]", "[one]")
 ADAPTATION = "adaptation: {minutes: [0.3], methods: [map]}\n"
 SEARCH = "phonetic_search: {recognisers: [one, two], minutes: 0.3}\n"
+# Every sharded stage. It has one source, since each takes 27 rounds of jobs to train.
+SHARDED = (
+    "shards: 2\nphonetic_search: {recognisers: [one], minutes: 0.3}\nnetwork: {minutes: [0]}\n"
+)
 
 
 def speak(words, random):
@@ -57,5 +62,7 @@ def write_corpora(folder):
 
 
 if __name__ == "__main__":
-    write_corpora(Path(sys.argv[1]))
-    (Path(sys.argv[1]) / "tiny.yaml").write_text(RECIPE + ADAPTATION + SEARCH)
+    top = Path(sys.argv[1])
+    write_corpora(top)
+    (top / "tiny.yaml").write_text(RECIPE + ADAPTATION + SEARCH)
+    (top / "sharded.yaml").write_text(ONE_SOURCE + ADAPTATION + SHARDED)

@@ -48,15 +48,17 @@ def main() -> None:
             Result("Lattices", args.language, name, "", what, value, path=shards[0], counts=counts)
             for what, value, counts in rows
         ]
+        values = mapping.probabilities.round(4)
+        values[0, 0] = 0  # "nothing is inserted" is so likely that it would pale the rest
         heat_maps.append(
             HeatMap(
-                f"How {name} hears {args.language}".strip(),
+                f"Mapping from {args.language or 'the target'} to {name}",
                 "target phone",
                 "source phone",
                 "probability",
                 ["inserted", *mapping.targets],
                 ["none", *index.ipa],
-                mapping.probabilities.round(4).tolist(),
+                values.tolist(),
             )
         )
     write_findings(args.out, Findings(results, heat_maps=heat_maps, notes=[NOTE]))

@@ -23,7 +23,7 @@ thead { border-bottom: 2px solid #ccd3dc }
 tbody th { font-weight: 400 }
 tbody tr:nth-child(even) { background: #f3f5f8 }
 small { color: #5c6775 }
-img { display: block; max-width: 100%; margin: 1.5rem 0 }
+img { display: block; margin: 1.5rem 0 }
 """
 
 
@@ -46,7 +46,7 @@ def _table(table: Table) -> str:
 
 def _image(picture: Plot | HeatMap) -> str:
     data = base64.b64encode(svg(picture)).decode()
-    return f'<img alt="{escape(picture.title)}" src="data:image/svg+xml;base64,{data}">'
+    return f'<div><img alt="{escape(picture.title)}" src="data:image/svg+xml;base64,{data}"></div>'
 
 
 def html(title: str, findings: Findings, appendices: Mapping[str, str]) -> str:

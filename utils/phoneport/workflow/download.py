@@ -16,8 +16,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path, PurePosixPath
 
 from phoneport.errors import InputError
-from phoneport.formats.atomic import atomic_folder, write_text
-from phoneport.workflow.shared import content_digest, locked
+from phoneport.formats.atomic import atomic_folder, locked, write_text
+from phoneport.workflow.shared import content_digest
 
 log = logging.getLogger(__name__)
 DOWNLOADS = "PHONEPORT_DOWNLOADS"

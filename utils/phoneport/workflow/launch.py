@@ -15,13 +15,13 @@ from pathlib import Path
 import yaml
 
 from phoneport.errors import InputError
-from phoneport.formats.atomic import write_text
+from phoneport.formats.atomic import locked, write_text
 from phoneport.formats.extras import require
 from phoneport.workflow import ROOT
 from phoneport.workflow.download import DOWNLOADS, downloads_folder
 from phoneport.workflow.provenance import write_record
 from phoneport.workflow.recipe import Recipe, find_recipe, load_recipe, needed_extras, rule_files
-from phoneport.workflow.shared import REBUILD, STORE, locked, store_folder
+from phoneport.workflow.shared import REBUILD, STORE, store_folder
 
 log = logging.getLogger(__name__)
 SETTINGS, LOCK, RECORD, SET_ASIDE = "settings.yaml", ".phoneport-run", "run.json", "set_aside.txt"

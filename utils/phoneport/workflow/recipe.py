@@ -158,9 +158,9 @@ def load_recipe(path: Path) -> Recipe:
 
 
 def rule_files(recipe: Recipe) -> Iterator[Path]:
-    """Each stage's rules.smk, then the files named after the recipe's experiments."""
-    names = ["rules", *(name for name in section_names() if name in recipe)]
-    for name in names:
+    """Each stage's rules.smk, then the files named after the recipe's experiments, in its order."""
+    sections = section_names()
+    for name in ["rules", *(key for key in recipe if key in sections)]:
         yield from sorted((ROOT / "steps").glob(f"*/{name}.smk"))
 
 

@@ -27,14 +27,14 @@ MODEL, STATISTICS = "model", "statistics"
 
 
 def start(data: TrainingSet, gaussians: int | None, out: Path) -> None:
-    """Round 0: the flat model, which carries the schedule."""
-    model = train_gmm.flat_model(data)
+    """Round 0: the warm start, which carries the schedule."""
     gaussians = gaussians or train_gmm.default_gaussians(data)
+    model = train_gmm.warm_start(data, gaussians)
     made = {
         "method": "scratch",
         "minutes": round(data.minutes, 2),
         "log_likelihoods": [],
-        "schedule": train_gmm.mono_schedule(len(model.transitions), gaussians),
+        "schedule": train_gmm.mono_schedule(len(model.mixtures.weights), gaussians),
     }
     save_model(replace(model, made=made), out / MODEL)
 
@@ -77,10 +77,8 @@ def run_round(data: TrainingSet, number: int, previous: Sequence[Path], out: Pat
     realign, _ = model.made["schedule"][0]
     if realign:
         alignments = train_gmm.align_pdfs(model, data.examples)
-    elif model.made["log_likelihoods"]:
-        alignments = _stored_alignments(previous[number - 1])
     else:
-        alignments = [train_gmm.equal_alignment(model, example) for example in data.examples]
+        alignments = _stored_alignments(previous[number - 1])
     statistics = train_gmm.accumulate(model, data.examples, alignments)
     nothing = np.zeros(0, np.int32)
     pdfs = [nothing if alignment is None else alignment for alignment in alignments]

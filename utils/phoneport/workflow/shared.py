@@ -5,18 +5,16 @@ the contents of every argument that is a file or folder. OUT, a folder, receives
 only ever sees that copy, so one run cannot remove what another is reading.
 """
 
-import fcntl
 import hashlib
 import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 from phoneport import __version__
-from phoneport.formats.atomic import atomic_folder, write_text
+from phoneport.formats.atomic import atomic_folder, locked, write_text
 from phoneport.workflow.step import run_step
 
 STORE = "PHONEPORT_STORE"
@@ -43,19 +41,6 @@ def content_digest(path: Path) -> str:
         return hashlib.sha256(os.fsencode("\n".join(lines))).hexdigest()
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-@contextmanager
-def locked(path: Path) -> Iterator[int]:
-    """Hold a lock, which the system frees when its holders die. Yields the file descriptor."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("a") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            print(f"Waiting for another run, which holds {path}", file=sys.stderr, flush=True)
-            fcntl.flock(file, fcntl.LOCK_EX)
-        yield file.fileno()
 
 
 def link_or_copy(source: str, target: str) -> None:

@@ -1,0 +1,22 @@
+from phoneport.workflow.rules import BUNDLED_MODEL
+
+NETWORK = config["network"].get("model", BUNDLED_MODEL)
+
+
+rule adapt_network:
+    input:
+        source=NETWORK,
+        data="data/{target}/{split}",
+        lexicon="data/{target}/lexicon.json",
+    output:
+        directory("adapted/{target}/network/{split}"),
+    log:
+        "log/adapt/{target}.network.{split}.log",
+    priority: 1
+    threads: 2
+    resources:
+        mem_mb=3000,
+    params:
+        step=step("04_adapt/adapt.py", shared=True),
+    shell:
+        "{params.step} {input.source:q} {input.data} {input.lexicon} {output} &>{log}"

@@ -1,0 +1,29 @@
+"""Search a frame index for keywords, keeping the candidates below the threshold too."""
+
+from pathlib import Path
+
+from phoneport.search.spot import search
+
+from phoneport.formats.hits import read_keywords, write_hits
+from phoneport.search.index import open_index
+from phoneport.workflow.inputs import load_lexicon
+from phoneport.workflow.step import run_step, step_parser
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    parser.add_argument("index", type=Path)
+    parser.add_argument("keywords", type=Path)
+    parser.add_argument("lexicon", type=Path)
+    parser.add_argument("hits", type=Path)
+    args = parser.parse_args()
+
+    index, lexicon = open_index(args.index), load_lexicon(args.lexicon)
+    spoken = {
+        k: lexicon.pronounce_keyword(k, index.inventory) for k in read_keywords(args.keywords)
+    }
+    write_hits(args.hits, search(index, spoken, keep_all=True))
+
+
+if __name__ == "__main__":
+    run_step(main)

@@ -1,0 +1,28 @@
+"""One index from several that were built side by side, as on a cluster."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from phoneport.errors import InputError
+from phoneport.formats.atomic import atomic_folder
+from phoneport.formats.store import read_header, write_header
+from phoneport.search.index import KIND
+from phoneport.workflow.shared import link_or_copy
+
+
+def join_indexes(paths: Sequence[Path], out: Path) -> None:
+    """The indexes must come from one model and hold different recordings."""
+    if out.exists() and any(out.iterdir()):
+        read_header(out, KIND)
+    headers = [read_header(path, KIND) for path in paths]
+    first, shards = headers[0], {}
+    with atomic_folder(out) as folder:
+        for path, header in zip(paths, headers, strict=True):
+            if header["model"] != first["model"]:
+                raise InputError(f"was made with another model than {paths[0]}", path)
+            shards |= header["shards"]
+            for part in path.glob("[!.]*/[!.]*"):
+                if not (copy := folder / part.relative_to(path)).exists():
+                    shutil.copytree(part, copy, copy_function=link_or_copy)
+        write_header(folder, KIND, first | {"shards": shards})
