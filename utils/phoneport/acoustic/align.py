@@ -13,7 +13,7 @@ from phoneport.acoustic.graph import (
     transcript_graph,
 )
 from phoneport.acoustic.model import AcousticModel
-from phoneport.acoustic.spectra import FRAME_LENGTH, FRAME_SHIFT
+from phoneport.acoustic.spectra import FRAME_OFFSET
 from phoneport.acoustic.training_set import Example
 from phoneport.acoustic.viterbi import Alignment, best_path
 from phoneport.formats.corpus import Utterance
@@ -21,9 +21,7 @@ from phoneport.parallel import thread_map
 
 # Frames times units, above which a beam keeps the search's memory in bounds.
 _EXACT_SEARCH_LIMIT = 10_000_000
-_BEAMS = (40, 160, 640)
-# A frame stands for the 10 ms at the middle of its window.
-FRAME_OFFSET = (FRAME_LENGTH - FRAME_SHIFT) / 2
+_BEAMS = (200, 800, 3200)
 
 
 @dataclass(frozen=True)
@@ -39,15 +37,29 @@ def alignment_graph(model: AcousticModel, transcript: Transcript) -> SearchGraph
     return compile_graph(transcript_graph(transcript, model.phone_ids), model)
 
 
-def align_graph(model: AcousticModel, features: np.ndarray, graph: SearchGraph) -> Alignment | None:
-    """None where the audio is too short for the transcript."""
+def align_graph(
+    model: AcousticModel, features: np.ndarray, graph: SearchGraph, first_beam: float | None = None
+) -> Alignment | None:
+    """None where the audio is too short for the transcript. `first_beam` is tried for speed."""
     needed, columns = np.unique(graph.unit_pdfs, return_inverse=True)
     graph = graph._replace(unit_pdfs=columns.reshape(graph.unit_pdfs.shape).astype(np.int32))
-    scores, transitions = model.some_scores(features, needed), model.transitions[needed]
+    scores = model.some_scores(features, needed)
+    path = force(graph, scores, model.transitions[needed], model.lm_weight, first_beam)
+    return path and replace(path, pdfs=needed[path.pdfs])
+
+
+def force(
+    graph: SearchGraph,
+    scores: np.ndarray,
+    transitions: np.ndarray,
+    lm_weight: float,
+    first_beam: float | None = None,
+) -> Alignment | None:
     exact = len(scores) * len(graph.unit_pdfs) < _EXACT_SEARCH_LIMIT
-    for beam in [1e20] if exact else [beam * model.lm_weight for beam in _BEAMS]:
+    beams = [1e20] if exact else [beam * lm_weight for beam in _BEAMS]
+    for beam in [first_beam, *beams] if first_beam else beams:
         if alignment := best_path(graph, scores, transitions, beam):
-            return replace(alignment, pdfs=needed[alignment.pdfs])
+            return alignment
     return None
 
 

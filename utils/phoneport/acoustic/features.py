@@ -18,6 +18,8 @@ from phoneport.parallel import progress, thread_map
 
 # Log energies this far under a speaker's level count as silence (about 52 dB).
 DYNAMIC_RANGE = 12.0
+# The average voice of a corpus counts as this many frames of each speaker.
+_BORROWED_FRAMES = 100
 
 
 @dataclass(frozen=True)
@@ -74,27 +76,47 @@ class FrontEnd:
         return splice(add_deltas(raw, self.deltas), self.splice)
 
 
+WIDEBAND = FrontEnd(rate=16000, bands=30)
+
+
+def toward(front_end: FrontEnd, own: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """A speaker's statistics, steadied by those of `others` at the speaker's own loudness.
+
+    The mean of one short clip says more about its phones than about its speaker.
+    """
+    if front_end.normalise != "speech" or not own[0, 0] or not others[0, 0]:
+        return own
+    borrowed = others / others[0, 0]
+    borrowed[1] += (own[1] / own[0] - borrowed[1]).mean()
+    return np.asarray(own + _BORROWED_FRAMES * borrowed)
+
+
 @njit(cache=True, nogil=True, fastmath=True)
-def _filter_frames(frames: np.ndarray, taps: np.ndarray, out: np.ndarray, column: int) -> None:
-    for t in range(len(frames)):
-        target = out[t, column:]
-        for k in range(len(taps)):
-            row = frames[min(max(t + k - len(taps) // 2, 0), len(frames) - 1)]
-            for d in range(len(row)):
-                target[d] += taps[k] * row[d]
+def _with_deltas(frames: np.ndarray, order: int) -> np.ndarray:
+    length, width = frames.shape
+    padded = np.empty((length + 4 * order, width), np.float32)
+    for t in range(len(padded)):
+        for d in range(width):
+            padded[t, d] = frames[min(max(t - 2 * order, 0), length - 1), d]
+    out = np.empty((length, width * (order + 1)), np.float32)
+    flat = padded.ravel()  # one long loop vectorises, where rows of 13 do not
+    for level in range(order + 1):
+        skipped = 2 * (order - level)
+        for t in range(length):
+            for d in range(width):
+                out[t, level * width + d] = flat[(t + skipped) * width + d]
+        if level < order:
+            near = flat[3 * width : -width] - flat[width : -3 * width]
+            far = flat[4 * width :] - flat[: -4 * width]
+            flat = np.float32(0.1) * near + np.float32(0.2) * far
+    return out
 
 
 def add_deltas(frames: np.ndarray, order: int) -> np.ndarray:
     """Append regression coefficients over two frames each side, as Kaldi's add-deltas does."""
-    if order == 0:
-        return frames
-    width = frames.shape[1]
-    out = np.zeros((len(frames), width * (order + 1)), np.float32)
-    taps = np.ones(1)
-    for level in range(order + 1):
-        _filter_frames(frames, taps.astype(np.float32), out, level * width)
-        taps = np.convolve(taps, np.arange(-2, 3) / 10)
-    return out
+    if order == 0 or not len(frames):
+        return np.tile(frames, order + 1) if order else frames
+    return _with_deltas(frames, order)
 
 
 def splice(frames: np.ndarray, context: int) -> np.ndarray:
@@ -123,6 +145,11 @@ class Features(Sequence[np.ndarray]):
             self._file.write(matrix.astype(np.float32, copy=False).tobytes())
             self.statistics[speaker] += front_end.statistics(matrix)
             lengths.append(len(matrix))
+        self.overall = sum(self.statistics.values(), np.zeros((3, front_end.raw_dimension)))
+        self.statistics = {
+            speaker: toward(front_end, own, self.overall)
+            for speaker, own in self.statistics.items()
+        }
         self.lengths = np.array(lengths, np.int64)
         self._starts = np.cumsum(self.lengths) - self.lengths
 

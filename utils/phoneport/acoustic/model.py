@@ -26,6 +26,8 @@ class AcousticModel(ABC):
     kind: ClassVar[str]
     states: ClassVar[int] = 3
     frame_shift: ClassVar[float] = 0.01
+    # Brings the scores of frames, which are not independent, to the scale of probabilities.
+    score_scale: ClassVar[float] = 0.4
     context_dependent: ClassVar[bool] = False
 
     phones: tuple[str, ...]

@@ -8,6 +8,8 @@ from numba import njit
 
 FRAME_SHIFT = 0.01
 FRAME_LENGTH = 0.025
+# A frame stands for the 10 ms at the middle of its window.
+FRAME_OFFSET = (FRAME_LENGTH - FRAME_SHIFT) / 2
 LOW_HZ = 20.0
 _PREEMPHASIS = np.float32(0.97)
 _LIFTER = 22

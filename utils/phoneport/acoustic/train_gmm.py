@@ -24,6 +24,8 @@ PHONE_PENALTY = -1.0
 VARIANCE_PRIOR = 20.0
 FRAMES_PER_GAUSSIAN = 100
 MOST_GAUSSIANS = 2000
+_WARM_START_MINUTES = 11
+_TRAINING_BEAM = 200.0
 _EXAMPLES_PER_CHUNK = 64
 
 
@@ -71,7 +73,8 @@ def equal_alignment(model: GmmModel, example: Example) -> np.ndarray | None:
 
 def align_pdfs(model: GmmModel, examples: Sequence[Example]) -> FramePdfs:
     def one(example: Example) -> np.ndarray | None:
-        path = align_graph(model, example.features, alignment_graph(model, example.transcript))
+        graph = alignment_graph(model, example.transcript)
+        path = align_graph(model, example.features, graph, _TRAINING_BEAM)
         return path.pdfs if path else None
 
     return list(thread_map(one, examples))
@@ -134,14 +137,27 @@ def growth_schedule(first: int, last: int, iterations: int, every: int) -> list[
     return [(i % every == every - 1, size) for i, size in enumerate(sizes)]
 
 
-def mono_schedule(pdfs: int, gaussians: int) -> list[tuple[bool, int]]:
-    """Its length is fixed, because a cluster's jobs are planned before any data is read."""
-    return [(False, 0), *[(True, 0)] * 5, *growth_schedule(pdfs, gaussians, 21, 3)]
+def warm_start(data: TrainingSet, gaussians: int) -> GmmModel:
+    """From a flat start to small mixtures. A sample of the speech is enough to get that far."""
+    model = replace(flat_model(data), made={"method": "scratch"})
+    sample = data.subset(data.examples[:: max(1, round(data.minutes / _WARM_START_MINUTES))])
+    alignments = [equal_alignment(model, example) for example in sample.examples]
+    last = min(gaussians, default_gaussians(sample)) * 2 // 3
+    growth = growth_schedule(len(model.transitions), last, 9, 2)
+    return viterbi_train(model, sample, alignments, [(False, 0), *[(True, 0)] * 4, *growth])
+
+
+def mono_schedule(first: int, gaussians: int) -> list[tuple[bool, int]]:
+    """The iterations over all the speech, from the `first` Gaussians that `warm_start` leaves.
+
+    Its length is fixed, because a cluster's jobs are planned before any data is read.
+    """
+    growth = growth_schedule(first, gaussians, 12, 3)
+    return [(i % 3 == 0, size) for i, (_, size) in enumerate(growth)]
 
 
 def train_mono(data: TrainingSet, gaussians: int | None = None) -> GmmModel:
     """Monophones from a flat start. The number of Gaussians follows the amount of speech."""
-    model = flat_model(data)
-    alignments = [equal_alignment(model, example) for example in data.examples]
-    schedule = mono_schedule(len(model.transitions), gaussians or default_gaussians(data))
-    return viterbi_train(replace(model, made={"method": "scratch"}), data, alignments, schedule)
+    gaussians = gaussians or default_gaussians(data)
+    model = warm_start(data, gaussians)
+    return viterbi_train(model, data, [], mono_schedule(len(model.mixtures.weights), gaussians))

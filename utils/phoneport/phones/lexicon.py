@@ -131,9 +131,12 @@ class Lexicon:
         return (guess,)
 
     def pronounce_keyword(
-        self, text: str, inventory: Inventory | None = None
+        self, text: str, inventory: Inventory | None = None, pause: str | None = None
     ) -> tuple[Pronunciation, ...]:
-        """A word, a phrase or /IPA/, in the phones of `inventory` (by default, this lexicon's)."""
+        """A word, a phrase or /IPA/, in the phones of `inventory` (by default, this lexicon's).
+
+        `pause`, if given, stands between the words of a phrase.
+        """
         inventory, text = inventory or self.inventory, clean(text).strip()
         too_long = InputError(
             f"the keyword {text[:30]!r}... is longer than the limit of {MAX_KEYWORD_CHARACTERS} "
@@ -146,8 +149,12 @@ class Lexicon:
             ways: Sequence[Pronunciation] = [inventory.parse(typed[1] or typed[2])]
         else:
             tokens = [text] if self._listed(text) else text.split()
-            said = _combine(self._pronounce_or_guess(w) for t in tokens for w in self.words(t))
-            ways = [inventory.adopt(way, self.ipa) for way in said]
+            gap = [pause] if pause else []
+            said = (self._pronounce_or_guess(w) for t in tokens for w in self.words(t))
+            ways = _combine(
+                [(*gap[:place], *inventory.adopt(way, self.ipa)) for way in word]
+                for place, word in enumerate(said)
+            )
         if not all(ways):
             raise InputError(f"no pronunciation for {text!r}", remedy="Write it out in letters")
         if max(map(len, ways)) > MAX_KEYWORD_PHONES:

@@ -1,0 +1,30 @@
+"""Spoken descriptions of the Tux Paint stamps: about half an hour per language."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from phoneport.workflow.download import add_corpus_arguments
+from phoneport.workflow.prompts import Prompt, write_prompts
+from phoneport.workflow.stamps import descriptions, download
+from phoneport.workflow.step import run_step, step_parser
+
+LANGUAGES = ["be", "bg", "ca", "da", "el", "es", "fr", "ro", "ru"]
+
+
+def prompts(language: str, folders: list[Path]) -> Iterator[Prompt]:
+    for script, text in descriptions(folders, language):
+        name = f"{script.parent.name}_{script.stem}"
+        audio = script.with_name(f"{script.stem}_desc_{language}.ogg")
+        yield Prompt(name, f"{language}_tuxpaint", name, audio, text)
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    add_corpus_arguments(parser, LANGUAGES)
+    args = parser.parse_args()
+    folders = [args.folder] if args.folder else download(args.downloads)
+    write_prompts(args.out, prompts(args.language, folders))
+
+
+if __name__ == "__main__":
+    run_step(main)

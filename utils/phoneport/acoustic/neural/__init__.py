@@ -1,0 +1,1 @@
+"""The hybrid network. Only training needs PyTorch; scoring runs on NumPy."""

@@ -1,0 +1,113 @@
+"""Other voices, rooms and microphones, simulated on speaker-normalised log mel bands.
+
+Working on the bands is some hundred times cheaper than on the waveform, so every chunk that
+training draws can be new.
+"""
+
+from functools import cache
+
+import numpy as np
+import scipy.signal
+
+from phoneport.acoustic import spectra
+from phoneport.acoustic.neural.model import FRONT_END
+
+_BANDS = FRONT_END.bands
+_PLACES = np.arange(_BANDS)
+_CENTRES = spectra.band_edges(FRONT_END.rate, _BANDS)[1:-1]
+_HERTZ = 700 * np.expm1(_CENTRES / 1127)
+_COSINES = np.cos(np.outer(np.arange(1, 7), _PLACES + 0.5) * np.pi / _BANDS)
+_PITCHES = np.geomspace(90, 420, 64)
+_HARMONIC_BANDS = int((_HERTZ < 2000).sum())
+Random = np.random.Generator
+
+
+def interpolate(rows: np.ndarray, places: np.ndarray) -> np.ndarray:
+    places = places.clip(0, len(rows) - 1)
+    below = places.astype(np.int64)
+    share = (places - below).astype(np.float32)[:, None]
+    return np.asarray(
+        rows[below] * (1 - share) + rows[np.minimum(below + 1, len(rows) - 1)] * share
+    )
+
+
+def _curve(random: Random) -> np.ndarray:
+    """A smooth random function of the band, of about unit size."""
+    weights = random.standard_normal(len(_COSINES)) / np.arange(1, len(_COSINES) + 1) ** 0.5
+    return np.asarray(weights @ _COSINES, np.float32)
+
+
+@cache
+def _ripples() -> np.ndarray:
+    """[pitches, bands]: the pattern that each pitch's harmonics leave in the bands."""
+    time = np.arange(FRONT_END.rate // 10) / FRONT_END.rate
+    rows = []
+    for pitch in _PITCHES:
+        wave = np.cos(2 * np.pi * np.outer(np.arange(pitch, 4000, pitch), time)).mean(axis=0)
+        rows.append(spectra.filterbank(wave, FRONT_END.rate, _BANDS).mean(axis=0))
+    table = np.array(rows)[:, :_HARMONIC_BANDS]
+    table = np.maximum(table, np.median(table, axis=0) - 3)
+    return np.asarray(table - table.mean(axis=0), np.float32)
+
+
+def _change_pitch(x: np.ndarray, random: Random) -> None:
+    """Blur the speaker's harmonics, and lay those of a random pitch contour on voiced frames."""
+    low = x[:, :_HARMONIC_BANDS]
+    power = np.exp(low)
+    low[:, 1:-1] = np.log((power[:, :-2] + 2 * power[:, 1:-1] + power[:, 2:]) / 4)
+    knots = random.uniform(0, len(_PITCHES)) + 7 * random.standard_normal(len(x) // 20 + 2)
+    contour = np.interp(np.arange(len(x)) / 20, np.arange(len(knots)), knots)
+    voicing = ((x[:, 2:8].mean(axis=1) + 3) / 2).clip(0, 1)[:, None]
+    ripple = interpolate(_ripples(), contour) * voicing
+    low += 0.8 * (ripple - ripple.sum(axis=0) / max(voicing.sum(), 1) * voicing)
+
+
+def _change_vocal_tract(x: np.ndarray, random: Random, strength: float) -> np.ndarray:
+    hertz = _HERTZ * np.exp(strength * random.uniform(-0.17, 0.17))
+    places = np.interp(spectra.mel(hertz), _CENTRES, _PLACES) + 0.4 * strength * _curve(random)
+    warp = interpolate(np.eye(_BANDS, dtype=np.float32), places)
+    return np.asarray(x @ warp.T * np.float32(np.exp(0.12 * strength * random.standard_normal())))
+
+
+def _roughness(random: Random, frames: int) -> np.ndarray:
+    """The flutter of noise energy from frame to frame, greatest in the narrow low bands."""
+    spread = np.linspace(0.9, 0.35, _BANDS, dtype=np.float32)
+    return np.exp(random.standard_normal((frames, _BANDS), np.float32) * spread)
+
+
+def _change_room(x: np.ndarray, random: Random, strength: float) -> np.ndarray:
+    """Reverberation and steady noise, after which the speaker's mean is taken out again."""
+    power = np.exp(x)
+    loud = power.mean(axis=1) > 0.2
+    if random.random() < 0.45 * strength:
+        decay = 10 ** (-6 * spectra.FRAME_SHIFT / np.exp(random.uniform(-1.7, 0.5)))
+        tail = scipy.signal.lfilter([0, 1 - decay], [1, -decay], power, axis=0)
+        power += 10 ** random.uniform(-1.5, 0.2) * tail * _roughness(random, len(x))
+    if random.random() < 0.55 * strength:
+        level = np.exp(random.uniform(-7, -1) + 1.2 * _curve(random))
+        power += level * _roughness(random, len(x))
+    changed = np.log(power)
+    return np.asarray(changed - (changed - x)[loud].mean(axis=0) if loud.any() else changed)
+
+
+def _mask(x: np.ndarray, random: Random, strength: float) -> None:
+    for _ in range(2):
+        width = random.integers(0, 1 + round(6 * strength))
+        first = random.integers(0, _BANDS - width + 1)
+        x[:, first : first + width] = x[:, first : first + width].mean() if width else 0
+    for _ in range(len(x) // 70):
+        first = random.integers(len(x))
+        x[first : first + random.integers(0, 1 + round(7 * strength))] = 0
+
+
+def augment(x: np.ndarray, random: Random, strength: float, masking: float) -> np.ndarray:
+    """A changed copy of [frames, bands]. At strength 1 the range of changes suits pretraining."""
+    x = _change_vocal_tract(x, random, strength)
+    if random.random() < 0.4 * strength:
+        _change_pitch(x, random)
+    x = _change_room(x, random, strength)
+    x += strength * (0.5 * _curve(random) + np.float32(0.7 * random.standard_normal()))
+    if random.random() < 0.12 * strength:  # an empty band is zero once normalised
+        x[:, random.uniform(3400, 6000) < _HERTZ] = 0
+    _mask(x, random, masking)
+    return x

@@ -1,0 +1,25 @@
+"""The settings of one stretch of training."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """`chunks` of two seconds make one step. `tempo` is the range of speed-ups drawn from."""
+
+    steps: int
+    rate: float
+    chunks: int = 16
+    decay: float = 0.0
+    orthogonal: bool = True
+    dropout: float = 0.0
+    strength: float = 1.0
+    masking: float = 1.0
+    tempo: tuple[float, float] = (0.85, 1.18)
+    mmi_weight: float = 0.5
+    seed: int = 0
+
+    def rate_at(self, step: int) -> float:
+        """A short rise, a plateau, and a straight fall over the last 60%."""
+        rise = step / min(100, self.steps / 15)
+        return self.rate * min(rise, 1, (1.02 - step / self.steps) / 0.6)

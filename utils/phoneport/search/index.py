@@ -1,0 +1,217 @@
+"""The frame-score index: how badly each state of a model fits each frame of the recordings."""
+
+import hashlib
+import json
+import logging
+import shutil
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from phoneport.acoustic.features import extract
+from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.storage import load_model, save_model
+from phoneport.acoustic.transcribe import split_long
+from phoneport.errors import InputError
+from phoneport.formats.atomic import locked
+from phoneport.formats.audio import duration
+from phoneport.formats.corpus import Corpus, Utterance
+from phoneport.formats.store import HEADER, checksum, read_header, write_header
+from phoneport.parallel import progress, thread_map
+from phoneport.phones.inventory import Inventory
+from phoneport.phones.lexicon import Lexicon
+from phoneport.search.frame_costs import FrameCosts
+from phoneport.search.index_shard import Piece, Shard, write_shard
+
+log = logging.getLogger(__name__)
+KIND = "index"
+SHARD_SECONDS = 3600
+_PARTS, _LOCK = "parts", ".phoneport-index.lock"
+Entry = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Recording:
+    """`seconds` counts the indexed stretches; `stamp` is the file's size and time when indexed."""
+
+    audio: Path
+    seconds: float
+    stamp: tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Index:
+    """The rows of a shard's costs are the states of `phones`, in order."""
+
+    path: Path
+    model: AcousticModel
+    phones: tuple[str, ...]
+    recordings: Mapping[str, Recording]
+    shards: tuple[Shard, ...]
+
+    @property
+    def lexicon(self) -> Lexicon:
+        return self.model.lexicon
+
+    @cached_property
+    def inventory(self) -> Inventory:
+        return Inventory({phone: self.lexicon.ipa(phone) for phone in self.phones[1:]})
+
+    @property
+    def seconds(self) -> float:
+        return sum(recording.seconds for recording in self.recordings.values())
+
+    def is_stale(self, name: str) -> bool:
+        """Whether the recording's file has changed or gone since it was indexed."""
+        audio = self.recordings[name].audio
+        return not audio.exists() or _stamp(audio) != self.recordings[name].stamp
+
+
+def open_index(path: Path) -> Index:
+    if (path / _LOCK).exists() and not (path / HEADER).exists():
+        raise InputError(
+            "is an unfinished index", path, remedy="Run the same `index` command again"
+        )
+    header = read_header(path, KIND)
+    recordings, shards = {}, []
+    for name, entries in header["shards"].items():
+        shards.append(Shard.open(path / _PARTS / name, (e and e["id"] for e in entries)))
+        for entry in filter(None, entries):
+            stamp = entry["stamp"][0], entry["stamp"][1]
+            recordings[entry["id"]] = Recording(Path(entry["audio"]), entry["seconds"], stamp)
+    model = load_model(path / _PARTS / header["model"])
+    return Index(path, model, tuple(header["phones"]), recordings, tuple(shards))
+
+
+def _stamp(audio: Path) -> tuple[int, int]:
+    status = audio.stat()
+    return status.st_size, status.st_mtime_ns
+
+
+def _digest(*things: object) -> str:
+    return hashlib.sha256(json.dumps(things, default=str).encode()).hexdigest()[:16]
+
+
+def _model_name(model: AcousticModel) -> str:
+    header, arrays = model.parameters()
+    sums = {name: hashlib.sha256(array.tobytes()).hexdigest() for name, array in arrays.items()}
+    rest = model.phones, model.front_end, model.lm_weight, model.lexicon.to_json()
+    return f"model-{_digest(header, sorted(sums.items()), rest)}"
+
+
+def _describe(utterances: Sequence[Utterance], known: Mapping[str, Entry]) -> Entry:
+    """A file with the size and time that it had is taken as unchanged, and is not read."""
+    first = utterances[0]
+    stamp, old = list(_stamp(first.audio)), known.get(first.recording)
+    return {
+        "id": first.recording,
+        "audio": str(first.audio.absolute()),
+        "stamp": stamp,
+        "crc32": old["crc32"] if old and old["stamp"] == stamp else checksum(first.audio),
+        "stretches": _digest([(u.start, u.end, u.speaker) for u in utterances]),
+        "seconds": sum(map(duration, utterances)),
+    }
+
+
+def _content(entry: Entry) -> tuple[str, int, str]:
+    return entry["id"], entry["crc32"], entry["stretches"]
+
+
+def _batches(entries: Sequence[Entry]) -> Iterator[list[Entry]]:
+    """About an hour each. A recording is never split, so no hit crosses a shard's edge."""
+    batch, seconds = [], 0.0
+    for entry in entries:
+        batch.append(entry)
+        seconds += entry["seconds"]
+        if seconds >= SHARD_SECONDS or entry is entries[-1]:
+            yield batch
+            batch, seconds = [], 0.0
+
+
+def _index_recordings(
+    costs: FrameCosts, recordings: Sequence[Sequence[Utterance]], path: Path
+) -> None:
+    owners = [number for number, utterances in enumerate(recordings) for _ in utterances]
+    groups = split_long([utterance for utterances in recordings for utterance in utterances])
+    places = [
+        (owner, i > 0)
+        for owner, group in zip(owners, groups, strict=True)
+        for i in range(len(group))
+    ]
+    stretches = [stretch for group in groups for stretch in group]
+    features = extract(stretches, costs.model.front_end)
+    rows = progress(thread_map(costs, features), "indexing", len(stretches))
+    pieces = (
+        Piece(owner, stretch.start, continues, matrix, costs.speech_frames(matrix))
+        for (owner, continues), stretch, matrix in zip(places, stretches, rows, strict=True)
+    )
+    write_shard(path, pieces, costs.rows, features.overall)
+
+
+def _is_whole(path: Path) -> bool:
+    try:
+        Shard.open(path, ())
+    except InputError:
+        return False
+    return True
+
+
+def _earlier_shards(path: Path, model_name: str) -> dict[str, list[Entry | None]]:
+    header = read_header(path, KIND) if (path / HEADER).exists() else {}
+    if header.get("model", model_name) != model_name:
+        log.info("%s was made with another model: indexing everything again", path)
+        return {}
+    return {k: v for k, v in header.get("shards", {}).items() if _is_whole(path / _PARTS / k)}
+
+
+def _update(model: AcousticModel, corpus: Corpus, path: Path) -> None:
+    by_recording = defaultdict(list)
+    for utterance in sorted(corpus.utterances, key=lambda u: (u.speaker, u.recording, u.start)):
+        by_recording[utterance.recording].append(utterance)
+    model_name, costs = _model_name(model), FrameCosts(model)
+    earlier = _earlier_shards(path, model_name)
+    known = {entry["id"]: entry for entries in earlier.values() for entry in entries if entry}
+    described = thread_map(lambda utterances: _describe(utterances, known), by_recording.values())
+    pending = {_content(entry): entry for entry in described}
+    shards = {}
+    for name, entries in earlier.items():
+        if any(kept := [entry and pending.pop(_content(entry), None) for entry in entries]):
+            shards[name] = kept
+    batches = list(_batches(list(pending.values())))
+    for batch in progress(batches, "hours", len(batches)):
+        # Named by content, so a run that was interrupted finds the shards that it finished.
+        name = f"shard-{_digest(model_name, [_content(entry) for entry in batch])}"
+        if not _is_whole(path / _PARTS / name):
+            shutil.rmtree(path / _PARTS / name, ignore_errors=True)
+            _index_recordings(costs, [by_recording[e["id"]] for e in batch], path / _PARTS / name)
+        shards[name] = list(batch)
+    try:
+        load_model(path / _PARTS / model_name)
+    except InputError:
+        shutil.rmtree(path / _PARTS / model_name, ignore_errors=True)
+        save_model(model, path / _PARTS / model_name)
+    write_header(path, KIND, {"model": model_name, "phones": costs.phones, "shards": shards})
+    for part in (path / _PARTS).iterdir():
+        if part.name not in (model_name, *shards) and part.is_dir():
+            shutil.rmtree(part)
+    unchanged, removed = len(by_recording) - len(pending), len(known.keys() - by_recording.keys())
+    log.info("recordings: %d indexed, %d unchanged, %d removed", len(pending), unchanged, removed)
+
+
+def build_index(model: AcousticModel, corpus: Corpus, path: Path) -> Index:
+    """Make the index at `path` hold exactly `corpus`, scoring only what is new or has changed.
+
+    An earlier index there stays usable until the new one is whole.
+    """
+    if not corpus.utterances:
+        raise InputError("holds no usable audio", corpus.path, remedy="Run `validate` on it")
+    if (path / HEADER).exists():
+        read_header(path, KIND)
+    elif path.exists() and not (path / _LOCK).exists() and (path.is_file() or any(path.iterdir())):
+        raise InputError("exists and is not a phoneport index", path, remedy="Choose another --out")
+    with locked(path / _LOCK):
+        _update(model, corpus, path)
+    return open_index(path)
