@@ -16,12 +16,13 @@ from phoneport.acoustic.neural.network import DILATIONS, Network, random_weights
 from phoneport.acoustic.neural.optimiser import Optimiser
 from phoneport.acoustic.neural.schedule import Schedule
 from phoneport.acoustic.neural.shard import Shard
+from phoneport.errors import InputError
 from phoneport.formats.store import HEADER, read_store, write_store
 from phoneport.phones import ipa
 from phoneport.phones.lexicon import Lexicon
 from phoneport.phones.ngram import PhoneNgram
 
-SCHEDULE = Schedule(steps=20000, rate=3e-3, chunks=32, decay=0.1, tempo=(0.85, 1.45))
+SCHEDULE = Schedule(steps=16000, rate=3e-3, chunks=32, decay=0.1, tempo=(0.85, 1.45))
 CORE_PHONES = 56
 LM_WEIGHT, PHONE_PENALTY = 1.0, 0.0
 _CHECKPOINT, _CHECKPOINT_EVERY = "checkpoint", 200
@@ -122,6 +123,8 @@ def pretrain(
     languages: Sequence[Language], schedule: Schedule = SCHEDULE, checkpoint: Path | None = None
 ) -> NeuralModel:
     """Train from random weights. A `checkpoint` of the same data and schedule is continued."""
+    if not languages:
+        raise InputError("there is no speech to train on", remedy="Let `gmm` align some language")
     languages = [_in_common_spelling(language) for language in languages]
     phones = [SILENCE, *sorted({p for language in languages for p in language.shard.inventory[1:]})]
     design = output_design(phones)

@@ -1,0 +1,37 @@
+"""Train one network on the outputs of align_for_network.py, each named by its folder."""
+
+import json
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+from phoneport.acoustic.neural.pretrain import SCHEDULE, Language, pretrain
+from phoneport.acoustic.neural.shard import read_shard
+from phoneport.acoustic.storage import save_model
+from phoneport.workflow.step import run_step, step_parser
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    for name in ("steps", "chunks", "seed"):
+        parser.add_argument(f"--{name}", type=int, default=getattr(SCHEDULE, name))
+    parser.add_argument(
+        "--settings", type=json.loads, default={}, help="JSON: weight and respell, by name"
+    )
+    parser.add_argument("--checkpoint", type=Path, help="saved as it goes, and continued from")
+    parser.add_argument("aligned", type=Path, nargs="+")
+    parser.add_argument("model", type=Path)
+    args = parser.parse_args()
+
+    logging.getLogger("phoneport.acoustic.neural").setLevel(logging.DEBUG)
+    languages = []
+    for path in args.aligned:
+        given = args.settings.get(path.name, {})
+        weight, respell = given.get("weight", 1), given.get("respell", {})
+        languages.append(Language(path.name, read_shard(path), weight, respell))
+    schedule = replace(SCHEDULE, steps=args.steps, chunks=args.chunks, seed=args.seed)
+    save_model(pretrain(languages, schedule, args.checkpoint), args.model)
+
+
+if __name__ == "__main__":
+    run_step(main)

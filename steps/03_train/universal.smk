@@ -1,0 +1,66 @@
+UNIVERSAL = config["universal"]
+ALL_LANGUAGES = UNIVERSAL["languages"]
+NETWORK_LANGUAGES = {
+    "first": {name: about for name, about in ALL_LANGUAGES.items() if about["aligner"] == "gmm"},
+    "final": ALL_LANGUAGES,
+}
+NETWORK_SCHEDULES = {
+    "first": {"steps": UNIVERSAL["first_steps"], "chunks": 16, "seed": UNIVERSAL["seed"]},
+    "final": {"steps": UNIVERSAL["steps"], "seed": UNIVERSAL["seed"]},
+}
+NETWORK_SPEECH = {
+    name: (
+        expand("data/{c}/{part}", c=about["corpus"], part=["train", "lexicon.json"])
+        if "corpus" in about
+        else [f"parts/{name}"]
+    )
+    for name, about in ALL_LANGUAGES.items()
+}
+FIRST_NETWORK = {
+    name: ["models/universal/first"] if about["aligner"] == "network" else []
+    for name, about in ALL_LANGUAGES.items()
+}
+FINDINGS.append("findings/universal.json")
+
+
+rule align_for_network:
+    input:
+        speech=lambda w: NETWORK_SPEECH[w.name],
+        aligner=lambda w: FIRST_NETWORK[w.name],
+    output:
+        directory("aligned/{name}"),
+    log:
+        "log/align/{name}.log",
+    wildcard_constraints:
+        name=names_pattern(ALL_LANGUAGES),
+    resources:
+        mem_mb=1500,
+    params:
+        step=step("03_train/align_for_network.py", shared=True),
+        options=lambda w: options({"voice": ALL_LANGUAGES[w.name].get("voice")}),
+        flag=lambda w: "--network" if FIRST_NETWORK[w.name] else "",
+    shell:
+        "{params.step} {params.options} {params.flag} {input.aligner} {input.speech} {output}"
+        " &>{log}"
+
+
+# The checkpoint is no output of the rule, so that it outlives an interrupted job.
+rule train_network:
+    input:
+        lambda w: expand("aligned/{name}", name=NETWORK_LANGUAGES[w.round]),
+    output:
+        directory("models/universal/{round}"),
+    log:
+        "log/train/universal.{round}.log",
+    wildcard_constraints:
+        round="first|final",
+    threads: 2
+    resources:
+        mem_mb=3000,
+    params:
+        step=step("03_train/train_network.py"),
+        schedule=lambda w: options(NETWORK_SCHEDULES[w.round]),
+        settings=lambda w: options({"settings": NETWORK_LANGUAGES[w.round]}),
+    shell:
+        "{params.step} {params.schedule} {params.settings}"
+        " --checkpoint=checkpoints/{wildcards.round} {input} {output} &>{log}"
