@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 import scipy.fft
+from numba import njit
 
 from phoneport.acoustic import spectra
 from phoneport.acoustic.features import FrontEnd
@@ -35,6 +36,7 @@ IPA = {
 # fmt: on
 _WINDOW, _POINTS, _LOW_HZ, _HIGH_HZ = 410, 512, 130, 6800
 _VARIANCE_FLOOR = 1e-4
+_MAX_GAIN = 20.0
 _FRAMES_IN_CACHE = 32
 
 
@@ -47,6 +49,41 @@ def _filters(rate: int, bands: int) -> np.ndarray:
     corners = (edges[band : band + 3] for band in range(bands))
     triangles = [np.interp(hertz, c, [0, 2 / (c[2] - c[0]), 0]) for c in corners]
     return np.array(triangles, np.float32).T
+
+
+@njit(cache=True, nogil=True)
+def _lower_envelope(values: np.ndarray, start: float) -> np.ndarray:
+    """Follows `values` down quickly and up slowly."""
+    envelope = np.empty_like(values)
+    for t, value in enumerate(values):
+        start += (value - start) * (0.005 if value >= start else 0.5)
+        envelope[t] = start
+    return envelope
+
+
+@njit(cache=True, nogil=True)
+def _band_gains(energy: np.ndarray) -> np.ndarray:
+    """[frames] gains that remove one band's steady noise and the decay after each peak.
+
+    This is the suppression of power-normalised cepstra (Kim and Stern), with PocketSphinx's
+    constants: the model was trained on its output.
+    """
+    power = energy.astype(np.float64)
+    for t in range(1, len(power)):
+        power[t] = 0.7 * power[t - 1] + 0.3 * power[t]
+    speech = np.maximum(power - _lower_envelope(power, power[0] / _MAX_GAIN), 1.0)
+    kept, peak = _lower_envelope(speech, power[0] / _MAX_GAIN), 0.0
+    for t, level in enumerate(speech):
+        peak *= 0.85
+        kept[t] = max(kept[t], level if level >= 0.85 * peak else 0.2 * peak)
+        peak = max(peak, level)
+    return np.clip(kept / (power + 1e-9), 1 / _MAX_GAIN, _MAX_GAIN)
+
+
+def _suppress_noise(energies: np.ndarray) -> np.ndarray:
+    gains, bands = np.array([_band_gains(band) for band in energies.T.copy()]), len(energies.T)
+    near = np.abs(np.arange(bands)[:, None] - np.arange(bands)) <= 4
+    return np.asarray(energies * (gains.T @ (near / near.sum(axis=0))), np.float32)
 
 
 @dataclass(frozen=True)
@@ -65,7 +102,7 @@ class SphinxFrontEnd(FrontEnd):
         frames = np.lib.stride_tricks.sliding_window_view(emphasised, _WINDOW)[:: self.rate // 100]
         spectrum = scipy.fft.rfft(frames * (32768 * np.hamming(_WINDOW)).astype("f4"), _POINTS)
         energies = (spectrum.real**2 + spectrum.imag**2) @ _filters(self.rate, self.bands)
-        return spectra.cepstra(np.log(energies + np.float32(self.floor)), self.cepstra)
+        return spectra.cepstra(np.log(_suppress_noise(energies) + self.floor), self.cepstra)
 
     def finish(self, raw: np.ndarray, statistics: np.ndarray) -> np.ndarray:
         centred = (raw - statistics[1] / max(statistics[0, 0], 1)).astype(np.float32)
@@ -149,7 +186,7 @@ def load_sphinx() -> SphinxModel:
         lexicon=Lexicon({}),
         ngram=_bigram(pocketsphinx, folder.parent / "en-us-phone.lm.bin"),
         lm_weight=4.0,
-        phone_penalty=0.0,
+        phone_penalty=-1.0,
         made={"method": "PocketSphinx's US English model"},
         means=means,
         variances=np.maximum(variances, _VARIANCE_FLOOR),

@@ -43,7 +43,9 @@ POSTERIORS = np.exp(-np.arange(COST_MASK + 1) / 16)
 MAX_PHONES = 1 << 32 - PHONE_SHIFT
 # A recogniser is overconfident in a foreign language, so its log scores are divided by this.
 TEMPERATURE = 2.0
-MIN_POSTERIOR = 0.003
+# Its n-gram is further from the truth than its acoustics, and keeps only this much of its weight.
+_NGRAM_SHARE = 0.625
+MIN_POSTERIOR = 0.01
 _PIECE_SECONDS = 30
 
 
@@ -193,7 +195,8 @@ def build_lattice_index(
     pieces = [(n, p) for n, u in enumerate(utterances) for p in split_at_pauses(u, _PIECE_SECONDS)]
     if features is None or features.front_end != model.front_end or len(pieces) > len(utterances):
         features = extract([piece for _, piece in pieces], model.front_end)
-    decoder = LatticeDecoder(model, temperature=temperature)
+    foreign = replace(model, lm_weight=model.lm_weight * _NGRAM_SHARE)
+    decoder = LatticeDecoder(foreign, temperature=temperature / _NGRAM_SHARE)
 
     def pack(row: int) -> tuple[int, tuple[np.ndarray, np.ndarray]]:
         number, piece = pieces[row]
@@ -206,7 +209,9 @@ def build_lattice_index(
 
     made = {"model": model.kind, "temperature": temperature, "min_posterior": min_posterior}
     packed = progress(thread_map(pack, range(len(pieces))), "lattices", len(pieces))
-    _write(path, {"phones": model.phones, "ipa": model.ipa, "made": made}, entries, packed)
+    audio = {utterance.recording: str(utterance.audio.absolute()) for utterance in utterances}
+    header = {"phones": model.phones, "ipa": model.ipa, "made": made, "audio": audio}
+    _write(path, header | {"lexicon": model.lexicon.to_json()}, entries, packed)
 
 
 def _open_shard(path: Path) -> LatticeIndex:

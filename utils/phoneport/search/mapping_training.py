@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 ITERATIONS = 8
 # How many observations of each target phone the initial mapping is worth.
-PRIOR_COUNT = 8.0
+PRIOR_COUNT = 6.0
 MAX_CELLS = 20_000_000
 
 
