@@ -54,6 +54,11 @@ def test_a_code_page_is_refused_until_it_is_named(tmp_path):
         read_text(path, "cp9")
 
 
+def test_a_stray_zero_byte_is_not_taken_for_utf_16(tmp_path):
+    with pytest.raises(InputError, match="is not a text file"):
+        read_text(write(tmp_path / "a", "good day\0\n"))
+
+
 def test_limits_on_size(tmp_path):
     with pytest.raises(InputError, match=r"line 2.*limit of 1,000,000"):
         list(read_fields(write(tmp_path / "a", "a\n" + "b" * 1_000_001)))

@@ -34,6 +34,7 @@ def remembered(lexicon):
         "ship\t0.99\t0.1\t1.0\t1.2\tʃ ɪ p\nship\t0.3\t0.1\t1.0\t1.0\tʃ i p\n",
         ";;; a comment\nSHIP  ʃ ɪ p\nSHIP(2)  ʃ i p # rare\n",
         'Word;Pronunciation\n"ship";ʃ ɪ p\n;\nship;ʃ i p\n',
+        "My words\nIPA,gloss,word\nʃ ɪ p,a boat,ship\nʃ i p,,ship\n",
         "ship\t/ˈʃɪp/\nship\t/ʃip/\n",
     ],
 )

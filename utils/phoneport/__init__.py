@@ -1,3 +1,62 @@
 """Phone recognition, keyword search and pronunciation extraction for a new language."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from phoneport.api.annotating import align, transcribe
+    from phoneport.api.indexing import index
+    from phoneport.api.inputs import Summary
+    from phoneport.api.searching import Searcher, open_index
+    from phoneport.api.training import adapt, train
+    from phoneport.api.validation import validate
+    from phoneport.errors import InputError
+    from phoneport.formats.corpus import Problem
+    from phoneport.formats.hits import Hit
+    from phoneport.web.server import serve
+
 __version__ = "0.1.0"
+__all__ = [
+    "Hit",
+    "InputError",
+    "Problem",
+    "Searcher",
+    "Summary",
+    "adapt",
+    "align",
+    "index",
+    "open_index",
+    "serve",
+    "train",
+    "transcribe",
+    "validate",
+]
+
+# Imported on first use, so that `phoneport --help` does not wait for NumPy.
+_HOMES = {
+    "Hit": "formats.hits",
+    "InputError": "errors",
+    "Problem": "formats.corpus",
+    "Searcher": "api.searching",
+    "Summary": "api.inputs",
+    "adapt": "api.training",
+    "align": "api.annotating",
+    "index": "api.indexing",
+    "open_index": "api.searching",
+    "serve": "web.server",
+    "train": "api.training",
+    "transcribe": "api.annotating",
+    "validate": "api.validation",
+}
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not TYPE_CHECKING:  # A type checker should report a mistyped name.
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'phoneport' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"phoneport.{_HOMES[name]}"), name)

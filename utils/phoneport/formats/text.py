@@ -51,7 +51,7 @@ def _marked_encoding(data: bytes) -> str | None:
             return encoding
     # Unmarked UTF-16: spaces, digits and line ends leave zero bytes on one side only.
     even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
-    if len(data) % 2 == 0 and max(even, odd) > 8 * min(even, odd):
+    if len(data) % 2 == 0 and max(even, odd) > 8 * min(even, odd) + 1 + len(data[:4096]) // 100:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 

@@ -1,0 +1,51 @@
+import subprocess
+import sys
+
+import pytest
+
+import phoneport
+from phoneport.cli.main import COMMANDS, guarded, main
+
+HELP_THEN_MODULES = """
+import contextlib, sys
+from phoneport.cli.main import COMMANDS, main
+for words in [[], *([name] for name in COMMANDS)]:
+    with contextlib.suppress(SystemExit):
+        main([*words, "--help"])
+print(*sys.modules, file=sys.stderr)
+"""
+
+
+def test_help_is_quick_because_it_loads_no_heavy_library():
+    done = subprocess.run([sys.executable, "-c", HELP_THEN_MODULES], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert all(f"usage: phoneport {name}" in done.stdout for name in COMMANDS)
+    assert not {"numpy", "numba", "torch", "snakemake", "scipy"} & set(done.stderr.split())
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        (["serach"], "Did you mean search?"),
+        (["validate", "corpus", "--lex", "file"], "unrecognized arguments: --lex"),
+        ([], "phoneport adapt recordings/"),
+    ],
+)
+def test_mistakes_on_the_command_line(capsys, words, said):
+    with pytest.raises(SystemExit, match="2"):
+        main(words)
+    assert said in capsys.readouterr().err
+
+
+def test_a_full_disk_is_a_message(capsys):
+    def fill():
+        raise OSError(28, "No space left on device", "out/model")
+
+    assert guarded(fill) == 1
+    assert "out/model: No space left on device. Free some" in capsys.readouterr().err
+
+
+def test_the_public_names_exist_and_options_are_checked(tmp_path):
+    assert all(getattr(phoneport, name).__name__ == name for name in phoneport.__all__)
+    with pytest.raises(TypeError, match="'lexikon'"):
+        phoneport.train(tmp_path, tmp_path / "model", lexikon="file")

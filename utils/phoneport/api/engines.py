@@ -1,0 +1,90 @@
+"""The two kinds of index, frame scores and lattices, behind one interface."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from phoneport.acoustic.model import SILENCE
+from phoneport.api.inputs import Options, choose_lexicon
+from phoneport.errors import InputError
+from phoneport.formats.corpus import Utterance
+from phoneport.formats.hits import Hit
+from phoneport.formats.store import read_header
+from phoneport.phones.inventory import Inventory
+from phoneport.phones.lexicon import Lexicon, Pronunciation
+
+log = logging.getLogger(__name__)
+
+Keywords = Mapping[str, Sequence[Pronunciation]]
+
+
+class FrameEngine:
+    pause = SILENCE
+
+    def __init__(self, path: Path, options: Options) -> None:
+        from phoneport.search.index import open_index
+
+        self.index = open_index(path)
+        self.lexicon = choose_lexicon(options, self.index.lexicon)
+        self.inventory, self.seconds = self.index.inventory, self.index.seconds
+        self.audio = {name: recording.audio for name, recording in self.index.recordings.items()}
+        if stale := [name for name in self.audio if self.index.is_stale(name)]:
+            log.warning(
+                "%d of the recordings, such as %s, changed or went after they were indexed. "
+                "Run `phoneport index` again",
+                len(stale),
+                self.audio[stale[0]],
+            )
+
+    def search(self, keywords: Keywords, keep_all: bool) -> list[Hit]:
+        from phoneport.search.spot import search
+
+        return search(self.index, keywords, keep_all)
+
+    def search_example(self, example: Utterance, name: str, keep_all: bool) -> list[Hit]:
+        from phoneport.search.example import search_example
+
+        return search_example(self.index, example, name, keep_all)
+
+
+class LatticeEngine:
+    """The source recogniser's lexicon is not used: it is of another language than the keywords."""
+
+    pause = None
+
+    def __init__(self, paths: Sequence[Path], mappings: Sequence[Path], options: Options) -> None:
+        from phoneport.search.lattice_index import KIND, open_lattice_index
+        from phoneport.search.mapping import linguistic_mapping, load_mapping
+
+        if mappings and len(mappings) != len(paths):
+            cause = f"there are {len(paths)} indexes and {len(mappings)} mappings"
+            raise InputError(cause, remedy="Give one --mapping for each index, in the same order")
+        indexes = [open_lattice_index(path) for path in paths]
+        self.lexicon = target = choose_lexicon(options)
+        if not mappings and not target.entries:
+            # Rules list no phones, so every phone that a source can hear is a target.
+            target = Lexicon({p: ((p,),) for index in indexes for p in index.ipa[1:]})
+        learnt = [load_mapping(path) for path in mappings]
+        tables = learnt or [linguistic_mapping(index, target) for index in indexes]
+        self.sources = list(zip(indexes, tables, strict=True))
+        self.inventory = Inventory({phone: target.ipa(phone) for phone in tables[0].targets})
+        self.seconds = indexes[0].seconds
+        listed = read_header(paths[0], KIND).get("audio", {})
+        self.audio = {name: Path(file) for name, file in listed.items()}
+
+    def search(self, keywords: Keywords, keep_all: bool) -> list[Hit]:
+        from phoneport.search.lattice_search import search_lattices
+
+        return [hit for hit in search_lattices(self.sources, keywords) if keep_all or hit.decision]
+
+    def search_example(self, example: Utterance, name: str, keep_all: bool) -> list[Hit]:
+        remedy = "Index the recordings without --lattices"
+        raise InputError("a lattice index cannot be searched by example", remedy=remedy)
+
+
+def open_engine(
+    path: Path, fuse: Sequence[Path], mappings: Sequence[Path], options: Options
+) -> FrameEngine | LatticeEngine:
+    if fuse or mappings or (path / "arcs.npy").exists():
+        return LatticeEngine([path, *fuse], mappings, options)
+    return FrameEngine(path, options)

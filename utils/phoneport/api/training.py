@@ -1,0 +1,221 @@
+"""Making a model: `adapt` and `train`."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Unpack
+
+from phoneport.acoustic import methods
+from phoneport.acoustic.mismatch import mismatched
+from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.storage import UNIVERSAL, save_model
+from phoneport.acoustic.training_set import TrainingSet, prepare
+from phoneport.api.inputs import (
+    Options,
+    PathLike,
+    Summary,
+    check_options,
+    choose_lexicon,
+    input_files,
+    inventory_of,
+    name_problems,
+    open_corpus,
+    open_model,
+    summarise,
+    usable,
+)
+from phoneport.api.validation import set_aside
+from phoneport.errors import InputError
+from phoneport.formats.corpus import Corpus, Problem, Utterance
+from phoneport.formats.marks import Mark, marks_path, read_marks
+from phoneport.formats.paths import refuse_overwriting
+from phoneport.formats.reader import check_audio
+from phoneport.formats.store import check_replaceable
+from phoneport.formats.text import read_lines
+from phoneport.phones.lexicon import Lexicon
+from phoneport.phones.transcripts import apply_lexicon
+
+log = logging.getLogger(__name__)
+
+# A hit's edges are inexact, and optional silence absorbs what is too much.
+HIT_MARGIN_SECONDS = 0.04
+# Features are normalised per speaker, which takes more than a few words.
+HITS_PER_SPEAKER = 10
+# A method that does not check transcripts is run again without the wrong ones. In a larger
+# corpus they do too little harm to be worth twice the time; `validate` still finds them.
+MAX_CHECKED_SECONDS = 30 * 60
+
+
+def _transcribed(
+    path: PathLike, out: Path, options: Options, source: PathLike | None = None
+) -> tuple[Corpus, Lexicon]:
+    check_replaceable(out, "model")
+    lexicon, corpus = choose_lexicon(options), open_corpus(path, options)
+    refuse_overwriting([out], input_files(corpus, options, source))
+    corpus, lexicon = apply_lexicon(corpus, lexicon)
+    return usable(corpus), lexicon
+
+
+def _dev(path: PathLike | None, lexicon: Lexicon, options: Options) -> Corpus | None:
+    """The dev data, without the utterances that need a phone which the model will not have."""
+    if path is None:
+        return None
+    # The speakers of dev data are usually others.
+    corpus, extended = apply_lexicon(open_corpus(path, options | {"speakers": ()}), lexicon)
+
+    def check(utterance: Utterance) -> Utterance | Problem:
+        ways = (way for word in utterance.words or () for way in extended.entries[word])
+        if new := {phone for way in ways for phone in way} - set(lexicon.phones):
+            return utterance.problem("unknown phone", f"has {min(new)!r}, which training lacks")
+        return utterance
+
+    return usable(corpus.keeping(map(check, corpus.utterances)))
+
+
+def _with_confirmed(corpus: Corpus, lexicon: Lexicon, path: Path) -> tuple[Corpus, Lexicon]:
+    """Add each hit that was marked right as an utterance of its keyword."""
+    if path.is_dir() and not (path := marks_path(path)).exists():
+        raise InputError("no hits have been marked", path, remedy="Mark some in `phoneport serve`")
+    marks = [mark for mark in read_marks(path) if mark.right]
+    counts, entries = Counter(mark.recording for mark in marks), {}
+
+    def utterance(number: int, mark: Mark) -> Utterance | Problem:
+        speaker = mark.recording if counts[mark.recording] >= HITS_PER_SPEAKER else "confirmed"
+        start, end = max(0, mark.start - HIT_MARGIN_SECONDS), mark.end + HIT_MARGIN_SECONDS
+        found = Utterance(
+            f"confirmed-{number}", mark.recording, Path(mark.audio), speaker, None, start, end, path
+        )
+        if not mark.spelled:
+            return found.problem("no transcript", "was found by an example that has no spelling")
+        try:
+            entries[mark.keyword] = lexicon.pronounce_keyword(mark.keyword)
+        except InputError as error:
+            return found.problem("no pronunciation", f"has {error}")
+        return replace(found, words=(mark.keyword,))
+
+    hits = check_audio(Corpus(path, ()).keeping(utterance(*pair) for pair in enumerate(marks, 1)))
+    name_problems(hits.problems)
+    log.info("Adding %d confirmed hits from %s", len(hits.utterances), path)
+    joined = corpus.keeping((*corpus.utterances, *hits.utterances, *hits.problems))
+    return joined, replace(lexicon, entries={**entries, **lexicon.entries})
+
+
+def _sentences(path: Path, lexicon: Lexicon, encoding: str | None) -> list[list[str]]:
+    """Each line's words. What cannot be said with the lexicon's phones ends a sentence."""
+    sentences: list[list[str]] = []
+    known: dict[str, bool] = {}
+    for _, line in read_lines(path, encoding):
+        sentences.append([])
+        for word in (word for token in line.split() for word in lexicon.words(token)):
+            if word not in known:
+                try:
+                    known[word] = set(lexicon.pronounce(word)[0]) <= set(lexicon.phones)
+                except InputError:
+                    known[word] = False
+            if known[word]:
+                sentences[-1].append(word)
+            else:
+                sentences.append([])
+    if not any(known.values()):
+        raise InputError("has no word that can be pronounced", path, remedy="Check its language")
+    log.info("Using %d of the %d different words in %s", sum(known.values()), len(known), path)
+    return [sentence for sentence in sentences if sentence]
+
+
+def _check_pooling(method: str | None, source_data: PathLike | None, alpha: float | None) -> None:
+    if (source_data or alpha is not None) and method not in ("ml_transfer", "mmi_transfer"):
+        cause = "--source-data and --alpha serve only ml_transfer and mmi_transfer"
+        raise InputError(cause, remedy="Name one of them with --method")
+    if alpha is not None and not 0 <= alpha <= 100:
+        raise InputError(f"--alpha is {alpha}", remedy="Give a number from 0 to 100, such as 0.3")
+
+
+def _source_speech(path: PathLike, source: AcousticModel, options: Options) -> TrainingSet:
+    """Pronounced by the lexicon that the source model keeps."""
+    if not (source.lexicon.entries or source.lexicon.has_rules):
+        cause = "cannot be pronounced, because the --from model keeps no lexicon"
+        remedy = "Leave out --source-data, or use the transfer recipe"
+        raise InputError(cause, Path(path), remedy=remedy)
+    corpus, lexicon = apply_lexicon(
+        open_corpus(path, options), source.lexicon, inventory_of(source)
+    )
+    return prepare(usable(corpus), lexicon, source.front_end)
+
+
+def _make(
+    learn: Callable[[Corpus], AcousticModel], corpus: Corpus, lexicon: Lexicon, out: Path
+) -> Summary:
+    """Learn and save a model, without the transcripts that do not match their audio."""
+    model = learn(corpus)
+    unlike = model.made.get("mismatched", [])
+    if "mismatched" not in model.made and summarise(corpus).seconds <= MAX_CHECKED_SECONDS:
+        unlike = mismatched(model, prepare(corpus, lexicon, model.front_end).examples)
+        if unlike and (rest := set_aside(corpus, (), unlike)).utterances:
+            model = learn(rest)
+    kept = set_aside(corpus, model.made.get("too_short", ()), unlike)
+    usable(kept, named=len(corpus.problems))
+    save_model(model, out)
+    return summarise(kept, [out])
+
+
+def adapt(
+    corpus: PathLike,
+    out: PathLike,
+    *,
+    source: PathLike = UNIVERSAL,
+    method: str | None = None,
+    dev: PathLike | None = None,
+    confirmed: PathLike | None = None,
+    untranscribed: PathLike | None = None,
+    text: PathLike | None = None,
+    seed: int = 0,
+    source_data: PathLike | None = None,
+    alpha: float | None = None,
+    **options: Unpack[Options],
+) -> Summary:
+    """Adapt the model `source` to the transcribed part of `corpus`, and save it as `out`.
+
+    `confirmed` is an index, or its file of marks, whose hits marked right are learnt from too.
+    """
+    check_options(options, Options)
+    start = open_model(source)
+    methods.find_method(start, method)
+    _check_pooling(method, source_data, alpha)
+    speech, lexicon = _transcribed(corpus, Path(out), options, source)
+    if confirmed is not None:
+        speech, lexicon = _with_confirmed(speech, lexicon, Path(confirmed))
+    whole: Options = options | {"tiers": (), "speakers": ()}
+    extras = methods.Options(
+        untranscribed=usable(open_corpus(untranscribed, whole, False), "audio")
+        if untranscribed
+        else None,
+        text=_sentences(Path(text), lexicon, options.get("encoding")) if text else (),
+        seed=seed,
+        source_data=_source_speech(source_data, start, whole) if source_data else None,
+        alpha=alpha,
+    )
+    tuning = _dev(dev, lexicon, options)
+
+    def learn(kept: Corpus) -> AcousticModel:
+        return methods.adapt(start, kept, lexicon, method, tuning, extras)
+
+    return _make(learn, speech, lexicon, Path(out))
+
+
+def train(
+    corpus: PathLike,
+    out: PathLike,
+    *,
+    kind: str = "mono",
+    dev: PathLike | None = None,
+    **options: Unpack[Options],
+) -> Summary:
+    """Train a model of `kind` (mono, tri or neural) from scratch, and save it as `out`."""
+    check_options(options, Options)
+    speech, lexicon = _transcribed(corpus, Path(out), options)
+    tuning = _dev(dev, lexicon, options)
+    return _make(
+        lambda kept: methods.train(kept, lexicon, kind, tuning), speech, lexicon, Path(out)
+    )
