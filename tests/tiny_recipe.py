@@ -30,7 +30,7 @@ corpora:
 ONE_SOURCE = RECIPE.replace("[one, two]", "[one]")
 ADAPTATION = "adaptation: {minutes: [0.3], methods: [map]}\n"
 SEARCH = "phonetic_search: {recognisers: [one, two], minutes: 0.3}\n"
-# Every sharded stage. It has one source, since each takes 27 rounds of jobs to train.
+# Every sharded stage. It has one source, since each takes many rounds of jobs to train.
 SHARDED = (
     "shards: 2\nphonetic_search: {recognisers: [one], minutes: 0.3}\nnetwork: {minutes: [0]}\n"
 )

@@ -6,12 +6,17 @@ required: [recognisers]
 properties:
   recognisers:
     description: >-
-      A corpus (its monophones), `pool` (the pooled model of the sources) or `sphinx`
-      (PocketSphinx's English model). A target's own is left out.
+      A corpus (its monophones), `pool` (the pooled model of the sources), `sphinx`
+      (PocketSphinx's English model) or `universal` (the bundled network).
+      A target's own is left out.
     type: array
     minItems: 1
     uniqueItems: true
-    items: {type: string, format: corpus, also: [pool, sphinx]}
+    items: {type: string, format: corpus, also: [pool, sphinx, universal]}
+  triphones:
+    description: The corpora and the pool recognise with triphones instead of monophones.
+    type: boolean
+    default: false
   minutes:
     description: The transcribed target speech that mappings are learnt from.
     anyOf: [{type: number, minimum: 0.01}, {const: all}]

@@ -24,4 +24,4 @@ rule lattices:
         options=lambda w: options(shard_option(config, w.shard)),
         model=lambda w: PLANS[w.target].model(w.recogniser),
     shell:
-        "{params.step} {params.options} {params.model} {input.data} {output} &>{log}"
+        "{params.step} {params.options} {params.model:q} {input.data} {output} &>{log}"

@@ -28,7 +28,7 @@ rule kl_mapping:
         step=step("06_mapping/kl_mapping.py", shared=True),
         model=lambda w: PLANS[w.target].model(w.recogniser),
     shell:
-        "{params.step} {params.model} {input.data} {input.lexicon} {output} &>{log}"
+        "{params.step} {params.model:q} {input.data} {input.lexicon} {output} &>{log}"
 
 
 rule learn_mapping:

@@ -29,6 +29,7 @@ def test_recorded_settings_are_the_same_recipe(path, tmp_path):
         (START + "adaptation:\nsources: [fr]\n", r"line 4: .*'sources' is given twice"),
         (START + "adaptation: [\n", "is not valid YAML"),
         (START + "adaptation:\ncorpora: {x: {train: gone}}\n", r"corpora.x.train: .*gone does not"),
+        (START + "adaptation:\nfolders: {filets-cs: .}\n", "line 4: .*mean 'fillets-cs'"),
         (START, "names no experiment"),
         ("targets: [cz]\nsources: [en]\nadaptation:\n", "line 1: targets: unknown corpus 'cz'"),
         ("targets: [cs]\nadaptation:\n", "needs `sources:`"),

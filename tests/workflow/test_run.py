@@ -69,3 +69,11 @@ def test_a_folder_of_other_files_is_not_used(tmp_path, capsys):
     assert main(["run", "demo", "--out", str(tmp_path)]) == 2
     assert "not the folder of an earlier run" in capsys.readouterr().err
     assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
+
+
+def test_a_run_does_not_write_into_a_corpus(tmp_path, capsys):
+    (tmp_path / "r.yaml").write_text(
+        "targets: [x]\nsources: [en]\ncorpora: {x: {all: .}}\nadaptation:\n"
+    )
+    assert main(["run", str(tmp_path / "r.yaml"), "--out", str(tmp_path / "exp")]) == 2
+    assert "would write into it" in capsys.readouterr().err

@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 from phoneport.acoustic.features import FrontEnd, extract
+from phoneport.acoustic.lattice import best_phones
 from phoneport.acoustic.storage import load_model
 from phoneport.errors import InputError
 from phoneport.formats.ark import read_scp
+from phoneport.formats.slf import read_slf
+from phoneport.scoring.results import read_findings
 from phoneport.workflow import ROOT
 from phoneport.workflow.inputs import load_corpus, load_features
 from phoneport.workflow.sharded_training import ROUNDS
@@ -92,3 +95,31 @@ def test_steps_refuse_to_replace_other_files(data, step):
     with pytest.raises(InputError, match="transcribed minutes, not 90"):
         step("01_data/subset.py", "--minutes=90", "data/train", "large")
     assert (data / "data/train/text").read_text() == before
+
+
+def test_search_steps_find_the_keywords(data, step):
+    """Stages 5 to 7 and 9, with one recogniser standing for two."""
+    lexicon, keywords = "data/lexicon.json", "data/keywords.txt"
+    step("03_train/train_mono.py", "whole/train", lexicon, "model")
+    for split in ("dev", "test"):
+        step("05_lattices/make_lattices.py", "model", f"data/{split}", split)
+    step("06_mapping/linguistic_mapping.py", "dev", lexicon, "initial")
+    step("06_mapping/learn_mapping.py", "initial", "data/dev", lexicon, "dev", "learnt")
+    source = ["--source", "learnt", "test", "--dev-source", "learnt", "dev"]
+    for name, sources in (("alone", source), ("fused", source * 2)):
+        step("07_search/search_lattices.py", *sources, "--dev=data/dev", keywords, lexicon, name)
+    step("07_search/union.py", "data/dev", lexicon, "alone", "fused", "union")
+    for shard in (1, 2):
+        step("07_search/make_index.py", f"--shard={shard}/2", "model", "data/test", f"index{shard}")
+    step("07_search/join_indexes.py", "index1", "index2", "index")
+    step("07_search/search_index.py", "index", keywords, lexicon, "frames")
+    names = ["alone", "fused", "union", "frames"]
+    systems = [word for name in names for word in ("--system", name, name)]
+    step("09_score/score_search.py", *systems, "data/test", keywords, "findings.json")
+    results = read_findings([data / "findings.json"]).results
+    assert [r.system for r in results if r.measure == "DR@10" and r.value > 0.6] == names
+
+    step("05_lattices/export_lattices.py", "--format=slf", "test", "slf")
+    for utterance in load_corpus(data / "data/test").utterances:
+        said = best_phones(read_slf(data / f"slf/{utterance.id}.slf"))
+        assert "".join(said) == "".join(utterance.words)

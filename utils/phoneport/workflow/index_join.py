@@ -16,12 +16,11 @@ def join_indexes(paths: Sequence[Path], out: Path) -> None:
     if out.exists() and any(out.iterdir()):
         read_header(out, KIND)
     headers = [read_header(path, KIND) for path in paths]
-    first, shards = headers[0], {}
+    first, shards = headers[0], {k: v for header in headers for k, v in header["shards"].items()}
     with atomic_folder(out) as folder:
         for path, header in zip(paths, headers, strict=True):
             if header["model"] != first["model"]:
                 raise InputError(f"was made with another model than {paths[0]}", path)
-            shards |= header["shards"]
             for part in path.glob("[!.]*/[!.]*"):
                 if not (copy := folder / part.relative_to(path)).exists():
                     shutil.copytree(part, copy, copy_function=link_or_copy)

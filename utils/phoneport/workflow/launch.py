@@ -1,15 +1,13 @@
 """Start Snakemake for a recipe, in the run's own folder."""
 
 import importlib.util
-import logging
 import os
 import re
 import shutil
 import subprocess
 import sys
 import time
-from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import yaml
@@ -19,26 +17,40 @@ from phoneport.formats.atomic import locked, write_text
 from phoneport.formats.extras import require
 from phoneport.workflow import ROOT
 from phoneport.workflow.download import DOWNLOADS, downloads_folder
+from phoneport.workflow.messages import follow, report_failure, report_set_aside
 from phoneport.workflow.provenance import write_record
-from phoneport.workflow.recipe import Recipe, find_recipe, load_recipe, needed_extras, rule_files
+from phoneport.workflow.recipe import (
+    Recipe,
+    find_recipe,
+    load_recipe,
+    named_paths,
+    needed_extras,
+    rule_files,
+)
 from phoneport.workflow.shared import REBUILD, STORE, store_folder
 
-log = logging.getLogger(__name__)
-SETTINGS, LOCK, RECORD, SET_ASIDE = "settings.yaml", ".phoneport-run", "run.json", "set_aside.txt"
+SETTINGS, LOCK, RECORD = "settings.yaml", ".phoneport-run", "run.json"
 EXTRA_MODULES = {
     "neural": "torch",
     "sphinx": "pocketsphinx",
     "slurm": "snakemake_executor_plugin_slurm",
 }
-STEP_ERROR = "phoneport: error: "
-PROBLEMS_SHOWN, SNAKEMAKE_LINES_SHOWN = 5, 30
 
 
-def _check_folder(out: Path) -> None:
+def _check_folder(out: Path, recipe: Recipe) -> None:
     """Snakemake replaces what it finds under its own names, such as data/cs/train."""
     if out.exists() and not (out / LOCK).exists() and (out.is_file() or any(out.iterdir())):
         remedy = "Choose a new or empty folder with --out"
         raise InputError("exists and is not the folder of an earlier run", out, remedy=remedy)
+    for folder in (
+        Path(path) for corpus in recipe["corpora"].values() for path in named_paths(corpus)
+    ):
+        if any(
+            own.is_relative_to(folder)
+            for own in (out.resolve(), store_folder(), downloads_folder())
+        ):
+            cause = "is a corpus, and the run would write into it"
+            raise InputError(cause, folder, remedy="Run the recipe from a folder outside it")
 
 
 def _check_extras(recipe: Recipe, profile: str) -> None:
@@ -67,7 +79,8 @@ def _write_settings(path: Path, recipe: Recipe) -> None:
 def _remove_leftovers(out: Path) -> None:
     """Temporary folders of steps that were killed. They are hidden, but they take up space."""
     for path in list(out.rglob(".*.tmp")):
-        shutil.rmtree(path, ignore_errors=True)
+        if not path.resolve().is_relative_to(store_folder()):
+            shutil.rmtree(path, ignore_errors=True)
 
 
 def _stage_arguments(
@@ -84,57 +97,8 @@ def _stage_arguments(
                 stages[name] = int(path.parent.name[:2])
     forced = [name for name, stage in stages.items() if first and first <= stage <= (last or 9)]
     omitted = [name for name, stage in stages.items() if stage > (last or 9)]
-    return (["--forcerun", *forced] if forced else []) + (
-        ["--omit-from", *omitted] if omitted else []
-    )
-
-
-def _follow(lines: Iterable[str]) -> list[str]:
-    """Show one line for each job that Snakemake starts. Returns the end of what it said."""
-    started, total, tail = 0, "?", deque[str](maxlen=SNAKEMAKE_LINES_SHOWN)
-    for line in lines:
-        tail.append(line)
-        if match := re.fullmatch(r"total\s+(\d+)\s*", line):
-            total = match[1]
-        elif match := re.fullmatch(r"\s+log: log/(\S+)\.log\s*", line):
-            started += 1
-            log.info("[%d/%s] %s", started, total, match[1])
-    return list(tail)
-
-
-def _report_set_aside(out: Path, recipe: Recipe) -> None:
-    for name in recipe["corpora"]:
-        path = out / "data" / name / SET_ASIDE
-        if lines := path.read_text(encoding="utf-8").splitlines() if path.exists() else []:
-            shown = "\n  ".join(lines[:PROBLEMS_SHOWN])
-            log.warning(
-                "Corpus %s: %d set aside, all listed in %s\n  %s", name, len(lines), path, shown
-            )
-
-
-def _report_failure(out: Path, started: float, snakemake_said: Sequence[str]) -> int:
-    """Repeat what the failed steps said, or else what Snakemake did. Returns the exit status."""
-    logs = [
-        path for path in sorted((out / "log").rglob("*.log")) if path.stat().st_mtime >= started
-    ]
-    texts = {path: path.read_text(encoding="utf-8", errors="replace") for path in logs}
-    explained = {path: text for path, text in texts.items() if STEP_ERROR in text}
-    for path, text in explained.items():
-        log.error("%s\n  (from %s)", text[text.rindex(STEP_ERROR) :].strip(), path)
-    if shutil.disk_usage(out).free < 1 << 20:
-        log.error(
-            "%s%s: the disk is full. Free some space and run the same command again",
-            STEP_ERROR,
-            out,
-        )
-        return 1
-    if explained:
-        return 1 if any("Free some space" in text for text in explained.values()) else 2
-    sys.stderr.writelines(snakemake_said)
-    for path, text in texts.items():
-        if "Traceback" in text:
-            log.error("%s\n  (from %s)", "\n".join(text.splitlines()[-15:]), path)
-    return 1
+    lists = {"--forcerun": forced, "--omit-from": omitted}
+    return [word for flag, names in lists.items() if names for word in (flag, *names)]
 
 
 def run_recipe(
@@ -150,8 +114,11 @@ def run_recipe(
     out = out or Path("exp") / recipe["name"]
     if stage and stop_stage and stage > stop_stage:
         raise InputError(f"--stage {stage} comes after --stop-stage {stop_stage}")
-    _check_folder(out)
+    _check_folder(out, recipe)
     _check_extras(recipe, profile)
+    if profile == "slurm" and " " in sys.executable:
+        cause = "Snakemake cannot start cluster jobs from a path with spaces"
+        raise InputError(cause, sys.executable, remedy="Install phoneport in another folder")
     command = [
         *(sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")),
         *("--directory", str(out.resolve()), "--profile", str(_find_profile(profile))),
@@ -174,10 +141,10 @@ def run_recipe(
             stderr=None if snakemake_arguments else subprocess.STDOUT,
             errors="replace",
         ) as snakemake:
-            said = _follow(snakemake.stdout or ())
-        _report_set_aside(out, recipe)
+            said = follow(snakemake.stdout or ())
+        report_set_aside(out)
         if snakemake.returncode:
-            return _report_failure(out, started, said)
+            return report_failure(out, started, said)
         tables, record = out / "results.md", out / RECORD
         fresh = tables.exists() and (
             not record.exists() or record.stat().st_mtime < tables.stat().st_mtime

@@ -4,16 +4,14 @@ import json
 import platform
 import subprocess
 import sys
-from collections.abc import Iterator
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 import phoneport
 from phoneport.formats.atomic import write_text
 from phoneport.workflow import ROOT
-from phoneport.workflow.recipe import Recipe
+from phoneport.workflow.recipe import Recipe, named_paths
 from phoneport.workflow.shared import content_digest
 
 DATA_TABLES = (
@@ -22,14 +20,6 @@ DATA_TABLES = (
     "data/*/*/text",
     "data/*/*/audio.sha256",
 )
-
-
-def _named_files(value: Any) -> Iterator[Path]:
-    if isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _named_files(item)
-    elif isinstance(value, str) and value.startswith("/") and Path(value).is_file():
-        yield Path(value)
 
 
 def _commit() -> str | None:
@@ -43,7 +33,7 @@ def _commit() -> str | None:
 
 
 def write_record(path: Path, recipe: Recipe, out: Path) -> None:
-    inputs = {str(file): file for file in _named_files(recipe)}
+    inputs = {name: Path(name) for name in named_paths(recipe) if Path(name).is_file()}
     for pattern in DATA_TABLES:
         inputs |= {str(file.relative_to(out)): file for file in sorted(out.glob(pattern))}
     bundled = (Path(phoneport.__file__).parent / "models").glob("*/header.json")

@@ -152,9 +152,21 @@ def load_recipe(path: Path) -> Recipe:
         for key in schema["properties"][name].get("needs", []):
             if not recipe[key]:
                 raise reader.error((name,), f"needs `{key}:` at the top of the recipe")
+    parts = {part for corpus in public_corpora().values() for part in corpus["parts"]}
+    for part in recipe["folders"].keys() - parts:
+        raise reader.error(("folders", part), "unknown key", _suggest(part, parts, "keys"))
     if len(recipe["sources"]) == 1 and recipe["sources"][0] in recipe["targets"]:
         raise reader.error(("sources",), "a target cannot be its own source", "Add another")
     return recipe
+
+
+def named_paths(settings: Any) -> Iterator[str]:
+    """The paths anywhere in a loaded recipe or a part of it."""
+    if isinstance(settings, dict | list):
+        for item in settings.values() if isinstance(settings, dict) else settings:
+            yield from named_paths(item)
+    elif isinstance(settings, str) and settings.startswith("/"):
+        yield settings
 
 
 def rule_files(recipe: Recipe) -> Iterator[Path]:

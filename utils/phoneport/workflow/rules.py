@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from phoneport.workflow import ROOT
-from phoneport.workflow.recipe import Recipe, public_corpora
+from phoneport.workflow.recipe import Recipe, named_paths, public_corpora
 from phoneport.workflow.shared import visible_files
 
 BUNDLED_MODEL = str(Path(__file__).parents[1] / "models/universal")
@@ -65,8 +65,7 @@ def names_pattern(names: Iterable[str]) -> str:
 
 def fingerprint(settings: Mapping[str, Any]) -> str:
     """Changes with any file or folder that the settings name, and the audio of their wav.scp."""
-    paths = [value for value in settings.values() if str(value).startswith("/")]
-    files = [file for path in paths for file in visible_files(Path(path))]
+    files = [file for path in named_paths(settings) for file in visible_files(Path(path))]
     for table in [file for file in files if file.name == "wav.scp"]:
         lines = (line.split(maxsplit=1) for line in table.read_bytes().splitlines())
         files += [table.parent / os.fsdecode(line[1].strip()) for line in lines if len(line) == 2]

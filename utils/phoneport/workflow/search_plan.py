@@ -6,7 +6,14 @@ from typing import Any
 
 from phoneport.errors import InputError
 from phoneport.workflow.recipe import Recipe
-from phoneport.workflow.rules import language_name, options, pooled_model, sources_for, subset
+from phoneport.workflow.rules import (
+    BUNDLED_MODEL,
+    language_name,
+    options,
+    pooled_model,
+    sources_for,
+    subset,
+)
 
 MAPPING_NAMES = {
     "linguistic": "linguistic mapping",
@@ -43,9 +50,11 @@ class SearchPlan:
         return subset(self.settings["minutes"])
 
     def model(self, recogniser: str) -> str:
-        if recogniser == "pool":
-            return pooled_model(self.recipe, self.target)
-        return recogniser if recogniser == "sphinx" else f"models/{recogniser}"
+        if recogniser in ("sphinx", "universal"):
+            return recogniser if recogniser == "sphinx" else BUNDLED_MODEL
+        pooled = recogniser == "pool"
+        path = pooled_model(self.recipe, self.target) if pooled else f"models/{recogniser}"
+        return path.replace("models/", "models_tri/") if self.settings["triphones"] else path
 
     def model_files(self, recogniser: str) -> list[str]:
         return [] if recogniser == "sphinx" else [self.model(recogniser)]
@@ -75,7 +84,7 @@ class SearchPlan:
         return f"{shlex.join(words)} {more}"
 
     def label(self, recogniser: str) -> str:
-        fixed = {"sphinx": "PocketSphinx", "pool": "pooled GMMs"}
+        fixed = {"sphinx": "PocketSphinx", "pool": "pooled GMMs", "universal": "network lattices"}
         return fixed.get(recogniser) or language_name(self.recipe, recogniser)
 
     def systems(self, scoring: str) -> list[tuple[str, str]]:

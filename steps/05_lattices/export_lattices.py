@@ -1,0 +1,29 @@
+"""Write stored lattices in Kaldi's text form (lattices.txt, phones.txt) or as HTK SLF files."""
+
+from pathlib import Path
+from urllib.parse import quote
+
+from phoneport.formats.kaldi_lattice import write_kaldi_lattices
+from phoneport.formats.slf import write_slf
+from phoneport.search.lattice_index import open_lattice_index
+from phoneport.workflow.step import run_step, step_parser
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    parser.add_argument("--format", choices=["kaldi", "slf"], default="kaldi")
+    parser.add_argument("lattices", type=Path, nargs="+", help="from make_lattices.py, in shards")
+    parser.add_argument("out", type=Path, help="a folder")
+    args = parser.parse_args()
+
+    index = open_lattice_index(*args.lattices)
+    named = zip((entry.id for entry in index.utterances), index.lattices(), strict=True)
+    if args.format == "kaldi":
+        write_kaldi_lattices(args.out / "lattices.txt", args.out / "phones.txt", named)
+    else:
+        for key, lattice in named:
+            write_slf(args.out / f"{quote(key, safe='')}.slf", lattice, key)
+
+
+if __name__ == "__main__":
+    run_step(main)
