@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
@@ -55,7 +56,7 @@ class ReferenceDictionary:
         text = Text.encode([*self.phones, *new])
         # Small code points let RapidFuzz compare many strings at once.
         characters = "".join(map(chr, text.tokens.tolist()))
-        strings = [characters[a:b] for a, b in zip(text.starts[:-1], text.starts[1:], strict=True)]
+        strings = [characters[a:b] for a, b in pairwise(text.starts)]
         known, queries = strings[: len(self.phones)], strings[len(self.phones) :]
         for first in range(0, len(new), BLOCK):
             block = slice(first, first + BLOCK)

@@ -1,0 +1,36 @@
+"""The script of Fish Fillets NG as OUT/text, under the IDs of that language's utterances.
+
+`cs` gives the Czech lines, and `cs-en` the English for each of them.
+"""
+
+import re
+
+from phoneport.formats.atomic import write_text
+from phoneport.formats.text import read_text
+from phoneport.workflow.download import add_corpus_arguments, fetch, find
+from phoneport.workflow.step import run_step, step_parser
+
+RELEASE = "https://downloads.sourceforge.net/fillets/fillets-ng-data-1.0.1.tar.gz"
+PAIR = re.compile(
+    r'dialogId\("([^"]+)",\s*"font_([^"]+)",\s*"((?:[^"\\]|\\.)*)"\s*\)\s*dialogStr\("([^"\\]*)"\)'
+)
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    add_corpus_arguments(parser, ["cs", "cs-en", "nl", "nl-en"])
+    args = parser.parse_args()
+
+    folders = [args.folder] if args.folder else fetch(["fillets-ng-data"], RELEASE, args.downloads)
+    language, _, in_english = args.language.partition("-")
+    lines: dict[str, str] = {}
+    for script in find(folders, f"script/*/dialogs_{language}.lua"):
+        for name, speaker, english, text in PAIR.findall(read_text(script)):
+            prompt = re.sub(r"[^A-Za-z0-9]", "_", f"{script.parent.name}_{name}")
+            said = re.sub(r"\\.", " ", english) if in_english else text
+            lines.setdefault(f"{language}_{speaker}-{prompt}", " ".join(said.split()))
+    write_text(args.out / "text", "".join(f"{key} {text}\n" for key, text in lines.items()))
+
+
+if __name__ == "__main__":
+    run_step(main)

@@ -1,0 +1,32 @@
+"""Segment by IBM Model 2 and by SentencePiece: OUT/ibm.txt and OUT/KIND_VOCABULARY.txt."""
+
+from pathlib import Path
+
+from phoneport.discovery.baselines import ibm_boundaries, sentencepiece_boundaries, vocabularies
+from phoneport.discovery.corpus import word_edges
+from phoneport.discovery.reading import read_parallel
+from phoneport.discovery.writing import write_cuts
+from phoneport.formats.atomic import atomic_folder
+from phoneport.workflow.data_dirs import check_new_or_ours
+from phoneport.workflow.step import run_step, step_parser
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    parser.add_argument("phones", type=Path)
+    parser.add_argument("translation", type=Path)
+    parser.add_argument("out", type=Path)
+    args = parser.parse_args()
+
+    check_new_or_ours(args.out, "ibm.txt")
+    corpus, _ = read_parallel(args.phones, [args.translation])
+    (source,) = corpus.translations.values()
+    with atomic_folder(args.out) as folder:
+        write_cuts(folder / "ibm.txt", corpus, word_edges(ibm_boundaries(corpus.phones, source)))
+        for kind, size in vocabularies(corpus.phones):
+            boundaries = sentencepiece_boundaries(corpus.phones, size, kind)
+            write_cuts(folder / f"{kind}_{size}.txt", corpus, word_edges(boundaries))
+
+
+if __name__ == "__main__":
+    run_step(main)

@@ -1,0 +1,14 @@
+"""From phones and translations to a dictionary in one step: the same as `phoneport lexicon`."""
+
+from phoneport.cli.lexicon import add_arguments, run
+from phoneport.workflow.step import run_step, step_parser
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    add_arguments(parser)
+    run(parser.parse_args())
+
+
+if __name__ == "__main__":
+    run_step(main)

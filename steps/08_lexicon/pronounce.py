@@ -1,0 +1,49 @@
+"""Let a written language stand in for an unwritten one: turn `id text` lines into phones.
+
+OUT/phones.txt has no word boundaries. OUT/segments.txt and OUT/words.txt are for scoring only.
+"""
+
+import logging
+from pathlib import Path
+
+from phoneport.discovery.reading import read_tokens
+from phoneport.discovery.writing import write_reference
+from phoneport.errors import InputError
+from phoneport.phones.g2p import espeak_phones
+from phoneport.phones.lexicon_file import read_entries
+from phoneport.phones.spelling import fold, letters
+from phoneport.workflow.data_dirs import check_new_or_ours
+from phoneport.workflow.prompts import WORD
+from phoneport.workflow.step import run_step, step_parser
+
+log = logging.getLogger("phoneport")
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    parser.add_argument("--lexicon", type=Path, help="the first pronunciation of a word is used")
+    parser.add_argument("--voice", help="eSpeak NG's, for other words; with neither, the letters")
+    parser.add_argument("text", type=Path)
+    parser.add_argument("out", type=Path)
+    args = parser.parse_args()
+
+    check_new_or_ours(args.out, "words.txt")
+    lines = {key: WORD.findall(fold(" ".join(t))) for key, t in read_tokens(args.text).items()}
+    entries = read_entries(args.lexicon) if args.lexicon else {}
+    said = {fold(word): ways[0] for word, ways in entries.items()}
+    unlisted = sorted({word for words in lines.values() for word in words} - said.keys())
+    if args.voice:
+        said |= espeak_phones(unlisted, args.voice)
+    elif not args.lexicon:
+        said = {word: letters(word) for word in unlisted}
+    kept = {key: words for key, words in lines.items() if words and all(map(said.get, words))}
+    log.info("%d lines are empty or hold a word with no pronunciation", len(lines) - len(kept))
+    if not kept:
+        raise InputError(
+            "no line can be pronounced", args.text, remedy="Check the lexicon or voice"
+        )
+    write_reference(args.out, kept, said)
+
+
+if __name__ == "__main__":
+    run_step(main)

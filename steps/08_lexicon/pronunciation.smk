@@ -1,0 +1,92 @@
+from phoneport.workflow.lexicon_plan import lines_file, plan_languages
+
+LANGUAGES = plan_languages(config["pronunciation"])
+
+
+wildcard_constraints:
+    language=names_pattern(LANGUAGES),
+    case=r"(\d+|all)(-\d+)?",
+    translation=r"[\w.-]+",
+
+
+rule pronounce:
+    input:
+        text=lambda w: LANGUAGES[w.language].text,
+        lexicon=lambda w: LANGUAGES[w.language].settings.get("lexicon", []),
+    output:
+        directory("lexicon/{language}/reference"),
+    log:
+        "log/lexicon/{language}/pronounce.log",
+    params:
+        step=step("08_lexicon/pronounce.py"),
+        options=lambda w: LANGUAGES[w.language].pick("lexicon", "voice"),
+        text=lambda w, input: lines_file(input.text),
+    shell:
+        "{params.step} {params.options} {params.text:q} {output} &>{log}"
+
+
+rule select_lines:
+    input:
+        reference="lexicon/{language}/reference",
+        translations=lambda w: LANGUAGES[w.language].translations.values(),
+    output:
+        directory("lexicon/{language}/{case}/input"),
+    log:
+        "log/lexicon/{language}/{case}/select.log",
+    params:
+        step=step("08_lexicon/select_lines.py"),
+        options=lambda w: LANGUAGES[w.language].selection(w.case),
+    shell:
+        "{params.step} {params.options} {input.reference}/phones.txt {output} &>{log}"
+
+
+rule align_translation:
+    input:
+        "lexicon/{language}/{case}/input",
+    output:
+        directory("lexicon/{language}/{case}/aligned/{translation}"),
+    log:
+        "log/lexicon/{language}/{case}/align.{translation}.log",
+    threads: 2
+    resources:
+        mem_mb=2000,
+    params:
+        step=step("08_lexicon/align.py"),
+        options=lambda w: LANGUAGES[w.language].alignment(w.translation),
+        name=lambda w: w.translation.partition(".")[0],
+    shell:
+        "{params.step} {params.options} {input}/phones.txt"
+        " {input}/translations/{params.name}.txt {output} &>{log}"
+
+
+rule extract_dictionary:
+    input:
+        lines="lexicon/{language}/{case}/input",
+        aligned=lambda w: LANGUAGES[w.language].aligned(w.case, w.translation).values(),
+    output:
+        directory("lexicon/{language}/{case}/found/{translation}"),
+    log:
+        "log/lexicon/{language}/{case}/extract.{translation}.log",
+    resources:
+        mem_mb=3000,
+    params:
+        step=step("08_lexicon/extract.py"),
+        options=lambda w: LANGUAGES[w.language].extraction(w.case, w.translation),
+    shell:
+        "{params.step} {params.options} {input.lines}/phones.txt {output} &>{log}"
+
+
+rule segmentation_baselines:
+    input:
+        "lexicon/{language}/{case}/input",
+    output:
+        directory("lexicon/{language}/{case}/baselines"),
+    log:
+        "log/lexicon/{language}/{case}/baselines.log",
+    resources:
+        mem_mb=2000,
+    params:
+        step=step("08_lexicon/baselines.py"),
+        name=lambda w: next(iter(LANGUAGES[w.language].translations)),
+    shell:
+        "{params.step} {input}/phones.txt {input}/translations/{params.name}.txt {output} &>{log}"

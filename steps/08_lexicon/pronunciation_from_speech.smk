@@ -1,0 +1,101 @@
+from phoneport.workflow import SPLITS
+from phoneport.workflow.lexicon_plan import lines_file, speech_translation
+from phoneport.workflow.rules import BUNDLED_MODEL
+
+FROM_SPEECH = config["pronunciation_from_speech"]
+RECOGNISER = FROM_SPEECH.get("model", BUNDLED_MODEL)
+SPOKEN_IN = {target: speech_translation(FROM_SPEECH, target) for target in config["targets"]}
+ALL_SPEECH = [f"data/{{target}}/{split}" for split in SPLITS]
+
+
+# `true` holds the transcripts' phones, `unadapted` what the model hears as it is, and a training
+# set's name what it hears once adapted on that.
+wildcard_constraints:
+    heard=r"true|unadapted|train|train_[\d.]+min",
+
+
+rule true_phones:
+    input:
+        lexicon="data/{target}/lexicon.json",
+        data=ALL_SPEECH,
+    output:
+        directory("spoken/{target}/true/input"),
+    log:
+        "log/spoken/{target}/true.log",
+    params:
+        step=step("08_lexicon/transcripts.py"),
+    shell:
+        "{params.step} {input.lexicon} {input.data} {output} &>{log}"
+
+
+rule adapt_recogniser:
+    input:
+        source=RECOGNISER,
+        data="data/{target}/{split}",
+        lexicon="data/{target}/lexicon.json",
+    output:
+        directory("spoken/{target}/models/{split}"),
+    log:
+        "log/spoken/{target}/{split}/adapt.log",
+    threads: 2
+    resources:
+        mem_mb=3000,
+    params:
+        step=step("04_adapt/adapt.py", shared=True),
+    shell:
+        "{params.step} {input.source:q} {input.data} {input.lexicon} {output} &>{log}"
+
+
+rule recognise_speech:
+    input:
+        model=lambda w: (
+            RECOGNISER if w.heard == "unadapted" else f"spoken/{w.target}/models/{w.heard}"
+        ),
+        data=ALL_SPEECH,
+    output:
+        directory("spoken/{target}/{heard}/input"),
+    log:
+        "log/spoken/{target}/{heard}/recognise.log",
+    wildcard_constraints:
+        heard=r"unadapted|train|train_[\d.]+min",
+    threads: 2
+    resources:
+        mem_mb=2000,
+    params:
+        step=step("08_lexicon/recognise.py"),
+    shell:
+        "{params.step} {input.model:q} {input.data} {output} &>{log}"
+
+
+rule spoken_dictionary:
+    input:
+        heard="spoken/{target}/{heard}/input",
+        translation=lambda w: SPOKEN_IN[w.target],
+    output:
+        directory("spoken/{target}/{heard}/dictionary"),
+    log:
+        "log/spoken/{target}/{heard}/lexicon.log",
+    threads: 2
+    resources:
+        mem_mb=2000,
+    params:
+        step=step("08_lexicon/lexicon.py"),
+        times=lambda w, input: options({"times": w.heard != "true" and f"{input.heard}/phones.ctm"}),
+        text=lambda w, input: lines_file(input.translation),
+    shell:
+        "{params.step} {params.times} {input.heard}/phones.txt {params.text:q} --out {output} &>{log}"
+
+
+rule spoken_baselines:
+    input:
+        heard="spoken/{target}/{heard}/input",
+        translation=lambda w: SPOKEN_IN[w.target],
+    output:
+        directory("spoken/{target}/{heard}/baselines"),
+    log:
+        "log/spoken/{target}/{heard}/baselines.log",
+    params:
+        step=step("08_lexicon/baselines.py"),
+        text=lambda w, input: lines_file(input.translation),
+    shell:
+        "{params.step} {input.heard}/phones.txt {params.text:q} {output} &>{log}"

@@ -1,0 +1,32 @@
+"""Recognise several data directories into one OUT/phones.txt, with the times in OUT/phones.ctm."""
+
+from pathlib import Path
+
+from phoneport.acoustic.storage import load_model
+from phoneport.acoustic.transcribe import transcribe
+from phoneport.discovery.writing import write_tokens
+from phoneport.formats.atomic import atomic_folder
+from phoneport.formats.ctm import Token, write_ctm
+from phoneport.workflow.data_dirs import check_new_or_ours
+from phoneport.workflow.inputs import load_corpus
+from phoneport.workflow.step import run_step, step_parser
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    parser.add_argument("model", help="a model, or `universal`")
+    parser.add_argument("data", type=Path, nargs="+")
+    parser.add_argument("out", type=Path)
+    args = parser.parse_args()
+
+    check_new_or_ours(args.out, "phones.ctm")
+    utterances = [utterance for data in args.data for utterance in load_corpus(data).utterances]
+    heard = list(transcribe(load_model(args.model), utterances))
+    with atomic_folder(args.out) as folder:
+        write_tokens(folder / "phones.txt", {u.id: [s.text for s in spans] for u, spans in heard})
+        tokens = (Token(u.recording, s.start, s.end, s.text) for u, spans in heard for s in spans)
+        write_ctm(folder / "phones.ctm", tokens)
+
+
+if __name__ == "__main__":
+    run_step(main)
