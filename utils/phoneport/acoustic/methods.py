@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from phoneport.acoustic import adapt_gmm, train_gmm
+from phoneport.acoustic import adapt_gmm, instance_transfer, lda, seeds, train_gmm, triphones
 from phoneport.acoustic.decode import tune_weights
-from phoneport.acoustic.features import FrontEnd
+from phoneport.acoustic.features import WIDEBAND, FrontEnd
 from phoneport.acoustic.gmm import GmmModel
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.training_set import TrainingSet, prepare
 from phoneport.errors import InputError
+from phoneport.formats.audio import audio_info
 from phoneport.formats.corpus import Corpus
 from phoneport.phones.lexicon import Lexicon
 
@@ -24,13 +25,15 @@ class Options:
     """What some methods can use beside the transcribed speech.
 
     `untranscribed` is for self-training. `text` holds sentences, as words of the lexicon, for
-    the phone n-gram. `source_data` is for methods that pool source speech with the target's.
+    the phone n-gram. `source_data` is for methods that pool source speech with the target's,
+    and `alpha` is its weight.
     """
 
     untranscribed: Corpus | None = None
     text: Sequence[Sequence[str]] = ()
     source_data: TrainingSet | None = None
     seed: int = 0
+    alpha: float | None = None
 
 
 Method = Callable[[Any, TrainingSet, Options], AcousticModel]
@@ -48,12 +51,37 @@ def _seeded(step: Callable[[GmmModel, TrainingSet], GmmModel]) -> Method:
     return lambda source, data, _: step(adapt_gmm.transfer(source, data), data)
 
 
+def _from_seed(seed: str, step: str) -> Method:
+    return lambda source, data, _: seeds.adapt_seed(source, data, seed, step)
+
+
+def _pooling(criterion: str) -> Method:
+    def run(source: GmmModel, data: TrainingSet, given: Options) -> GmmModel:
+        tokens = instance_transfer.source_tokens(source, given.source_data, given.seed)
+        return instance_transfer.Transfer.prepare(source, tokens, data).train(
+            criterion, given.alpha
+        )
+
+    return run
+
+
 GMM_METHODS: dict[str, Method] = {
     "transfer": _seeded(lambda seed, _: seed),
-    "scratch": lambda _, data, __: train_gmm.train_mono(data),
+    "scratch": lambda source, data, _: lda.train_mono_like(source, data),
     "boot": _seeded(adapt_gmm.boot),
     "map": _seeded(adapt_gmm.map_adapt),
     "map_full": _seeded(lambda seed, data: adapt_gmm.map_adapt(seed, data, full=True)),
+    **{step: _from_seed("knowledge", step) for step in seeds.STEPS},
+    **{
+        f"{seed}_{step}": _from_seed(seed, step)
+        for seed in ("sparse", "emd_phone", "emd_state")
+        for step in seeds.STEPS
+    },
+    "ml_transfer": _pooling("ml"),
+    "mmi_transfer": _pooling("mmi"),
+    "lda": _seeded(lambda seed, data: lda.with_lda(adapt_gmm.boot(seed, data), data)),
+    "tri": _seeded(lambda seed, data: triphones.train_tri(data, adapt_gmm.boot(seed, data))),
+    "grow_tree": lambda source, data, _: triphones.grow_tree(source, data),
 }
 NEURAL_METHODS: dict[str, Method] = {
     "finetune": _lazy("phoneport.acoustic.neural.adapt", "finetune"),
@@ -61,6 +89,7 @@ NEURAL_METHODS: dict[str, Method] = {
 }
 TRAINERS: dict[str, Callable[[TrainingSet], AcousticModel]] = {
     "mono": train_gmm.train_mono,
+    "tri": triphones.train_tri,
     "neural": _lazy("phoneport.acoustic.neural.scratch", "train_network"),
 }
 
@@ -84,12 +113,18 @@ def _tuned(model: AcousticModel, dev: Corpus | None) -> AcousticModel:
     return tune_weights(model, prepare(dev, model.lexicon, model.front_end).examples)
 
 
+def _front_end_for(corpus: Corpus) -> FrontEnd:
+    """Wideband where all the audio is; the band above 4 kHz is worth several points of PER."""
+    rates = (audio_info(audio).rate for audio in {u.audio for u in corpus.utterances})
+    return WIDEBAND if min(rates, default=0) >= WIDEBAND.rate else FrontEnd()
+
+
 def train(
     corpus: Corpus, lexicon: Lexicon, kind: str = "mono", dev: Corpus | None = None
 ) -> AcousticModel:
     if kind not in TRAINERS:
         raise InputError(f"no model kind {kind!r}", remedy=f"Choose from {', '.join(TRAINERS)}")
-    return _tuned(TRAINERS[kind](prepare(corpus, lexicon, FrontEnd())), dev)
+    return _tuned(TRAINERS[kind](prepare(corpus, lexicon, _front_end_for(corpus))), dev)
 
 
 def adapt(
