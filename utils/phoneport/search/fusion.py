@@ -10,8 +10,10 @@ import numpy as np
 from phoneport.errors import InputError
 from phoneport.formats.hits import Hit
 from phoneport.search.lattice_index import GAP_STEPS, STEP
+from phoneport.search.mapping import Mapping
 
 _FRAME = 0.01
+_DISTRUST = 4.0
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,15 @@ class Fusion:
 
 FULL = Fusion(cost=0.5, per_frame=0.4, frames=10)
 REDUCED = Fusion(cost=1.0, per_frame=0.0, frames=3)
+
+
+def source_weights(mappings: Sequence[Mapping]) -> np.ndarray:
+    """A factor on each source's arcs: 1 for the one that tells most about the target's phones.
+
+    Without it, a weak source's chance matches bury a strong source's true ones.
+    """
+    information = np.array([mapping.information for mapping in mappings])
+    return np.asarray(np.exp(_DISTRUST * (information - information.max())))
 
 
 @dataclass(frozen=True)

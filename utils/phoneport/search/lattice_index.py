@@ -209,9 +209,7 @@ def build_lattice_index(
 
     made = {"model": model.kind, "temperature": temperature, "min_posterior": min_posterior}
     packed = progress(thread_map(pack, range(len(pieces))), "lattices", len(pieces))
-    audio = {utterance.recording: str(utterance.audio.absolute()) for utterance in utterances}
-    header = {"phones": model.phones, "ipa": model.ipa, "made": made, "audio": audio}
-    _write(path, header | {"lexicon": model.lexicon.to_json()}, entries, packed)
+    _write(path, {"phones": model.phones, "ipa": model.ipa, "made": made}, entries, packed)
 
 
 def _open_shard(path: Path) -> LatticeIndex:

@@ -94,17 +94,6 @@ def sum_paths(block: Block, query: Query) -> np.ndarray:
     return out
 
 
-@njit(cache=True, nogil=True, inline="always")
-def _offer(token: np.ndarray, source: np.ndarray, mapped: float, heard: float, start: int) -> None:
-    weight = source[0] * mapped * heard
-    if weight > token[0]:
-        token[0], token[1], token[2] = (
-            weight,
-            source[1] * heard,
-            start if source[2] < 0 else source[2],
-        )
-
-
 @njit(cache=True, nogil=True)
 def best_paths(block: Block, query: Query, first: int, last: int) -> np.ndarray:
     """[last - first, 3] the best match that ends at each of these steps and starts in them.
@@ -113,37 +102,48 @@ def best_paths(block: Block, query: Query, first: int, last: int) -> np.ndarray:
     mapping's, and the step at which it starts.
     """
     sources, length, reach = len(block.offsets), query.matches.shape[1], len(query.crossings) - 1
-    fresh = np.ones((sources, length, 3))
-    fresh[:, :, 2] = -1
-    for k in range(1, length):
-        fresh[:, k, 0] = fresh[:, k - 1, 0] * query.deletions[:, k - 1]
-    entry = np.empty((_RING, sources, length, 3))
-    entry[:] = fresh
-    arrived, out = np.zeros((sources, length + 1, 3)), np.zeros((last - first, 3))
+    # Tokens are rows of those three, in runs of `width`: one run for each step of the ring and
+    # source, then one for each source's arrivals, then the output. Views of rows would be slow.
+    width = length + 1
+    arrivals, out = _RING * sources * width, (_RING + 1) * sources * width
+    tokens = np.zeros((out + last - first, 3))
+
+    def offer(to: int, of: int, mapped: float, heard: float, start: int) -> None:
+        if tokens[of, 0] * mapped * heard > tokens[to, 0]:
+            tokens[to, 0], tokens[to, 1] = tokens[of, 0] * mapped * heard, tokens[of, 1] * heard
+            tokens[to, 2] = start if tokens[of, 2] < 0 else tokens[of, 2]
+
+    def entry(step: int, source: int) -> int:
+        return (step % _RING * sources + source) * width
+
     through = np.zeros(sources)
-    for t in range(first, last):
-        entry[(t + reach) % _RING] = fresh
-        arrived[:], through[:] = 0, 0
+    for t in range(first - reach, last):
         for s in range(sources):
+            ahead, here, deleted = entry(t + reach, s), arrivals + s * width, 1.0
+            for k in range(length):
+                tokens[ahead + k, 0], tokens[ahead + k, 1], tokens[ahead + k, 2] = deleted, 1, -1
+                tokens[here + k + 1, 0], deleted = 0, deleted * query.deletions[s, k]
+            through[s] = 0
+            if t <= first:
+                continue
             for a in range(block.offsets[s, t], block.offsets[s, t + 1]):
                 arc = block.arcs[a]
                 weight, span = POSTERIORS[arc & COST_MASK], arc >> LENGTH_SHIFT & LENGTH_MASK
                 through[s] += weight
                 if span <= min(LONGEST_ARC, t - first):
-                    row, start = query.first_row[s] + (arc >> PHONE_SHIFT), t - span
+                    row, before = query.first_row[s] + (arc >> PHONE_SHIFT), entry(t - span, s)
                     for k in range(length):
-                        token = entry[start % _RING, s, k]
-                        _offer(arrived[s, k + 1], token, query.matches[row, k], weight, start)
-                        if k:
-                            _offer(arrived[s, k], token, query.insertions[row], weight, start)
+                        offer(here + k + 1, before + k, query.matches[row, k], weight, t - span)
+                    for k in range(1, length):
+                        offer(here + k, before + k, query.insertions[row], weight, t - span)
             for k in range(1, length):
-                _offer(arrived[s, k + 1], arrived[s, k], query.deletions[s, k], 1.0, t)
-            _offer(out[t - first], arrived[s, length], 1.0, 1.0, t)
+                offer(here + k + 1, here + k, query.deletions[s, k], 1.0, t)
+            offer(out + t - first, here + length, 1.0, 1.0, t)
         for s in range(sources):
-            for k in range(1, length if through[s] else 0):
-                _offer(entry[t % _RING, s, k], arrived[s, k], 1.0, 1 / through[s], t)
-                for other in range(sources):
-                    for gap in range(-reach, reach + 1 if other != s else -reach):
-                        token = entry[(t + gap) % _RING, other, k]
-                        _offer(token, arrived[s, k], 1.0, query.crossings[abs(gap)], t)
-    return out
+            for other in range(sources if through[s] else 0):
+                for gap in range(-reach, reach + 1) if other != s else range(0, 1):
+                    factor = query.crossings[abs(gap)] if other != s else 1 / through[s]
+                    there = entry(t + gap, other)
+                    for k in range(1, length):
+                        offer(there + k, arrivals + s * width + k, 1.0, factor, t)
+    return tokens[out:]

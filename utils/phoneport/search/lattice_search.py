@@ -14,16 +14,16 @@ from phoneport.errors import InputError
 from phoneport.formats.hits import Hit
 from phoneport.parallel import progress, thread_map
 from phoneport.phones.lexicon import Pronunciation
-from phoneport.search.fusion import REDUCED, Fusion, without_overlaps
+from phoneport.search.fusion import REDUCED, Fusion, source_weights, without_overlaps
 from phoneport.search.lattice_index import STEP, LatticeIndex, Shard
 from phoneport.search.lattice_paths import Block, Query, best_paths, sum_paths
 from phoneport.search.mapping import Mapping
 
 Scoring = Literal["ratio", "paper"]
-THRESHOLDS = {"ratio": 2.0, "paper": -2.0}
+THRESHOLDS = {"ratio": 2.0, "paper": 1.0}
 MAX_KEYWORD_PHONES = 64
-# Each keyword gets this many candidates, and as many more for each hour.
-CANDIDATES = 60
+# A pronunciation gets this many candidates, and this many more for each hour.
+_CANDIDATES, _CANDIDATES_AN_HOUR = 60, 90
 _BLOCK_STEPS = 30_000
 _PEAK_DISTANCE = 15
 _STEPS_PER_PHONE = 10
@@ -32,7 +32,7 @@ _ACOUSTIC_SCALE = 8.0
 
 
 @dataclass(frozen=True)
-class _Stretch:
+class Stretch:
     """The utterances `first` to `last` of the same shard of each source."""
 
     shards: tuple[Shard, ...]
@@ -54,7 +54,7 @@ class _Stretch:
         return Hit(keyword, entry.recording, round(next(times), 3), round(next(times), 3), score)
 
 
-def _stretches(indexes: Sequence[LatticeIndex]) -> Iterator[_Stretch]:
+def stretches_of(indexes: Sequence[LatticeIndex]) -> Iterator[Stretch]:
     entries = [shard.entries for shard in indexes[0].shards]
     for other in indexes[1:]:
         if [shard.entries for shard in other.shards] != entries:
@@ -66,20 +66,24 @@ def _stretches(indexes: Sequence[LatticeIndex]) -> Iterator[_Stretch]:
     for shards in zip(*(index.shards for index in indexes), strict=True):
         steps = shards[0].steps
         cuts = steps.searchsorted([*range(0, steps[-1], _BLOCK_STEPS), steps[-1]])
-        yield from (_Stretch(shards, *pair) for pair in pairwise(np.unique(cuts).tolist()))
+        yield from (Stretch(shards, *pair) for pair in pairwise(np.unique(cuts).tolist()))
 
 
 def make_query(
-    mappings: Sequence[Mapping], phones: Pronunciation, fusion: Fusion, scoring: Scoring, name: str
+    mappings: Sequence[Mapping],
+    phones: Pronunciation,
+    fusion: Fusion,
+    name: str,
+    weigh: bool = True,
 ) -> Query:
     if not 0 < len(phones) <= MAX_KEYWORD_PHONES:
         cause = f"keyword {name[:60]!r} has {len(phones)} phones"
         raise InputError(cause, remedy=f"Search for 1 to {MAX_KEYWORD_PHONES} phones at a time")
     tables = [
-        mapping.factors(scoring == "ratio")[np.append(0, mapping.rows(phones, repr(name)))]
-        for mapping in mappings
+        mapping.factors()[np.append(0, mapping.rows(phones, repr(name)))] for mapping in mappings
     ]
-    side_by_side = np.hstack([table[:, 1:] for table in tables])
+    weights = source_weights(mappings) if weigh else np.ones(len(mappings))
+    side_by_side = np.hstack([w * table[:, 1:] for w, table in zip(weights, tables, strict=True)])
     return Query(
         np.cumsum([0, *(len(mapping.sources) for mapping in mappings[:-1])]),
         np.ascontiguousarray(side_by_side[1:].T),
@@ -127,7 +131,7 @@ class _Candidate(NamedTuple):
 
 
 def _candidates(
-    stretches: Sequence[_Stretch], queries: Sequence[Query], scoring: Scoring, limit: int
+    stretches: Sequence[Stretch], queries: Sequence[Query], scoring: Scoring, limit: int
 ) -> list[np.ndarray]:
     """For each query the best `limit` rows of (stretch, end, score), best first."""
 
@@ -139,7 +143,7 @@ def _candidates(
         ends, scores = _scan(block, queries[q], scoring)
         return q, np.column_stack([np.full(len(ends), number), ends, scores])
 
-    blocks = enumerate(thread_map(_Stretch.read, progress(stretches, "searching", len(stretches))))
+    blocks = enumerate(thread_map(Stretch.read, progress(stretches, "searching", len(stretches))))
     jobs = ((number, block, q) for number, block in blocks for q in range(len(queries)))
     found, floors = [[np.zeros((0, 3))] for _ in queries], [-math.inf] * len(queries)
     for q, rows in thread_map(scan, jobs):
@@ -152,7 +156,7 @@ def _candidates(
 
 def _normalised(scores: np.ndarray, phones: int, hours: float) -> np.ndarray:
     """Log likelihood ratios, best first, above the level of this keyword's own false alarms."""
-    first, last = max(round(30 * hours), 3), max(round(90 * hours), 9)
+    first, last = max(round(30 * hours), 3), max(round(_CANDIDATES_AN_HOUR * hours), 9)
     level = scores[min(first, len(scores) - 1) : last].mean()
     return np.asarray((scores - level) / math.sqrt(phones))
 
@@ -174,14 +178,14 @@ def search_lattices(
         raise InputError(f"searching needs a source, and a scoring among {', '.join(THRESHOLDS)}")
     for index, mapping in sources:
         mapping.check_source(index)
-    stretches = list(_stretches([index for index, _ in sources]))
+    stretches = list(stretches_of([index for index, _ in sources]))
     mappings, hours = [mapping for _, mapping in sources], sources[0][0].seconds / 3600
     ways = [(name, phones) for name, own in keywords.items() for phones in own]
-    queries = [make_query(mappings, phones, fusion, scoring, name) for name, phones in ways]
-    candidates = []
-    for q, rows in enumerate(
-        _candidates(stretches, queries, scoring, round(CANDIDATES * (1 + 1.5 * hours)))
-    ):
+    queries = [
+        make_query(mappings, phones, fusion, name, scoring == "ratio") for name, phones in ways
+    ]
+    candidates, limit = [], round(_CANDIDATES + _CANDIDATES_AN_HOUR * hours)
+    for q, rows in enumerate(_candidates(stretches, queries, scoring, limit)):
         if scoring == "ratio" and len(rows):
             rows[:, 2] = _normalised(rows[:, 2], len(ways[q][1]), hours)
         candidates += [_Candidate(int(s), q, int(end), score) for s, end, score in rows.tolist()]

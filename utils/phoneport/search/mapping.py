@@ -27,12 +27,14 @@ class Mapping:
     Row 1 + w, column 1 + r is P(source phone r | target phone w); column 0 is P(w is deleted).
     Row 0 is what happens between target phones: r is inserted or, in column 0, nothing more.
     `background` is [sources]: P(r) in any speech of the target language. Source 0 is silence.
+    `information` is the log likelihood ratio per phone that re-estimation reached, or 0.
     """
 
     targets: tuple[str, ...]
     sources: tuple[str, ...]
     probabilities: np.ndarray
     background: np.ndarray
+    information: float = 0.0
 
     @cached_property
     def _row(self) -> dict[str, int]:
@@ -47,13 +49,11 @@ class Mapping:
             )
         return np.array([self._row[phone] for phone in phones], np.int64)
 
-    def factors(self, ratio: bool = True) -> np.ndarray:
-        """What each event multiplies a path by; over the background's probability if `ratio`."""
-        factors = self.probabilities.copy()
+    def factors(self) -> np.ndarray:
+        """What each event multiplies a path by: its probability over the background's."""
+        factors = self.probabilities / np.append(1, self.background)
         factors[1:] *= factors[0, 0]
-        if ratio:
-            factors[:, 1:] /= self.background
-        return factors
+        return np.asarray(factors)
 
     def check_source(self, index: LatticeIndex) -> None:
         if index.phones != self.sources:
@@ -89,7 +89,7 @@ def linguistic_mapping(index: LatticeIndex, lexicon: Lexicon) -> Mapping:
 def save_mapping(mapping: Mapping, path: Path) -> None:
     header = {"targets": mapping.targets, "sources": mapping.sources}
     arrays = {"probabilities": mapping.probabilities, "background": mapping.background}
-    write_store(path, KIND, header, arrays)
+    write_store(path, KIND, header | {"information": mapping.information}, arrays)
 
 
 def load_mapping(path: Path) -> Mapping:
@@ -97,7 +97,8 @@ def load_mapping(path: Path) -> Mapping:
     try:
         targets, sources = tuple(header["targets"]), tuple(header["sources"])
         if arrays["probabilities"].shape == (1 + len(targets), 1 + len(sources)):
-            return Mapping(targets, sources, arrays["probabilities"], arrays["background"])
+            tables = arrays["probabilities"], arrays["background"]
+            return Mapping(targets, sources, *tables, header.get("information", 0.0))
     except (KeyError, TypeError):
         pass
     raise InputError("is truncated or damaged", path / HEADER, remedy=REMAKE)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from phoneport.acoustic.adapt_gmm import collapse
 from phoneport.acoustic.decode import decode
 from phoneport.acoustic.features import extract
 from phoneport.acoustic.gmm import GmmModel
@@ -26,14 +27,6 @@ def symmetric_kl(a: Mixtures, b: Mixtures) -> np.ndarray:
     return np.asarray(((first + squares) / second + (second + squares) / first - 2).sum(-1) / 2)
 
 
-def _one_gaussian_each(mixtures: Mixtures) -> Mixtures:
-    def average(values: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(mixtures.weights[:, None] * values, mixtures.offsets[:-1])
-
-    means = average(mixtures.means)
-    return Mixtures.single(means, average(mixtures.variances + mixtures.means**2) - means**2)
-
-
 def _as_heard(source: AcousticModel, data: TrainingSet, states: int) -> Mixtures:
     """Gaussians of the target speech that the source's best paths give to each part of a phone."""
     features: Iterable[np.ndarray] = (example.features for example in data.examples)
@@ -53,18 +46,20 @@ def _as_heard(source: AcousticModel, data: TrainingSet, states: int) -> Mixtures
 
 
 def kl_mapping(source: AcousticModel, data: TrainingSet) -> Mapping:
-    """Trains one Gaussian a state on the target's `data`, and sums distances over the states.
+    """Trains monophones on the target's `data`, and sums distances over the states.
 
-    Source monophones with the same front end are reduced to one Gaussian a state. Any other
-    source has no Gaussians in that space, and is described by the frames that it recognises.
+    They, and source monophones with their front end, are reduced to one Gaussian a state. Any
+    other source has no Gaussians in that space, and is described by the frames it recognises.
     """
-    target = train_mono(data, gaussians=1)
+    target = train_mono(data)
     if type(source) is GmmModel and source.transform is None and source.front_end == data.front_end:
-        theirs = _one_gaussian_each(source.mixtures)
+        theirs = collapse(source.mixtures)
     else:
         theirs = _as_heard(source, data, target.states)
-    table = symmetric_kl(_one_gaussian_each(target.mixtures), theirs)
+    table = symmetric_kl(collapse(target.mixtures), theirs)
     table = table.reshape(len(target.phones), target.states, len(source.phones), target.states)
     distances = np.trace(table[1:], axis1=1, axis2=3)
     scale = _SHARE_OF_MEDIAN * np.median(distances)
+    # Some source phones are near to everything, which says nothing about any one target phone.
+    distances = distances - distances.mean(axis=0)
     return from_distances(target.phones[1:], source.phones, distances / scale)

@@ -153,8 +153,10 @@ def reestimate(
         counts, objective = PRIOR_COUNT * initial.probabilities, 0.0
         for own, value in thread_map(lambda pair: expected_counts(*pair, factors), data):
             counts, objective = counts + own, objective + value
-        log.debug("log likelihood ratio: %.3f a phone", objective / sum(len(r) for _, r in data))
-        return replace(mapping, probabilities=counts / counts.sum(axis=1, keepdims=True))
+        information = objective / sum(len(rows) for _, rows in data)
+        log.debug("log likelihood ratio: %.3f a phone", information)
+        probabilities = counts / counts.sum(axis=1, keepdims=True)
+        return replace(mapping, probabilities=probabilities, information=information)
 
     mapping = replace(initial, background=heard / heard.sum())
     for _ in range(iterations):
