@@ -30,7 +30,7 @@ def _read_symbols(path: Path) -> dict[int, str]:
         if len(fields) != 2 or not (fields[1].isdecimal() and len(fields[1]) < 12):
             raise InputError("is not `phone number`", path, line, "Give Kaldi's phones.txt")
         symbols[int(fields[1])] = fields[0]
-    return {n: phone for n, phone in sorted(symbols.items()) if n and not phone.startswith("#")}
+    return {n: phone for n, phone in sorted(symbols.items()) if n}
 
 
 def _parse_arc(

@@ -114,7 +114,7 @@ def _pack(lattice: Lattice, last_step: int, min_posterior: float) -> tuple[np.nd
     """The end step and the 32 bits of each arc that is likely enough or is on the best path."""
     times = np.minimum(lattice.times, last_step * STEP)
     times[lattice.times == lattice.times[-1]] = last_step * STEP
-    times[lattice.times == lattice.times[0]] = 0
+    times[:-1][lattice.times[:-1] == lattice.times[0]] = 0
     lattice = replace(lattice, times=times, labels=np.maximum(lattice.labels, 0))
     arcs, shares, merged = merge_times(lattice, STEP)
     keep, best = shares >= min_posterior, merged[best_arcs(lattice)]

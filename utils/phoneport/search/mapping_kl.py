@@ -15,8 +15,8 @@ from phoneport.acoustic.train_gmm import train_mono
 from phoneport.acoustic.training_set import TrainingSet
 from phoneport.search.mapping import Mapping, from_distances
 
-# Distances are divided by this share of their median before they become similarities.
-_SHARE_OF_MEDIAN = 0.12
+# Similarity falls by a factor of e with each such share of a source phone's mean distance.
+_SCALE = 0.12
 _VARIANCE_PRIOR = 20
 
 
@@ -59,7 +59,6 @@ def kl_mapping(source: AcousticModel, data: TrainingSet) -> Mapping:
     table = symmetric_kl(collapse(target.mixtures), theirs)
     table = table.reshape(len(target.phones), target.states, len(source.phones), target.states)
     distances = np.trace(table[1:], axis1=1, axis2=3)
-    scale = _SHARE_OF_MEDIAN * np.median(distances)
     # Some source phones are near to everything, which says nothing about any one target phone.
-    distances = distances - distances.mean(axis=0)
-    return from_distances(target.phones[1:], source.phones, distances / scale)
+    relative = distances / distances.mean(axis=0)
+    return from_distances(target.phones[1:], source.phones, relative / _SCALE)
