@@ -59,11 +59,15 @@ def test_seeds_follow_the_sound_or_the_symbol():
     source = sounds("aiuptk")
     hybrid = np.stack([source["p"][0], source["t"][1], source["t"][2]])
     target = {"<sil>": source["<sil>"], "a": source["i"], "i": source["a"], "k": hybrid}
+    target |= {"u": source["u"], "p": source["p"]}
     data = speech(target)
     data = replace(data, lexicon=Lexicon({**data.lexicon.entries, "never": (("uː",),)}))
     seeds = Seeds(true_model(source), data)
-    seeds.sparse = true_model(target | {"uː": source["k"]})
-    same = {"<sil>": "<sil>", "uː": "u"}
+    sparse = true_model(target | {"uː": source["k"]})
+    means, variances = 3 * sparse.mixtures.means + 7, 9 * sparse.mixtures.variances
+    another_channel = replace(sparse.mixtures, means=means, variances=variances)
+    seeds.sparse = replace(sparse, mixtures=another_channel)
+    same = {"<sil>": "<sil>", "p": "p", "u": "u", "uː": "u"}
     assert seeds.knowledge.made["seeds"] == same | {"a": "a", "i": "i", "k": "k"}
     assert seeds.emd_phone.made["seeds"] == same | {"a": "i", "i": "a", "k": "t"}
     assert seeds.emd_state.made["seeds"]["k"] == "p t t"

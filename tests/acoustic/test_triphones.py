@@ -10,6 +10,8 @@ from planted import DIMENSION, say, sounds, speech, true_model
 from phoneport.acoustic import lda
 from phoneport.acoustic.align import align
 from phoneport.acoustic.decode import PhoneDecoder, count_errors
+from phoneport.acoustic.lattice import best_phones
+from phoneport.acoustic.lattice_decoder import decode_lattices
 from phoneport.acoustic.questions import LEFT, RIGHT, answers, questions_for
 from phoneport.acoustic.storage import load_model, save_model
 from phoneport.acoustic.tree import LEAF
@@ -134,3 +136,9 @@ def test_training_beats_context_free_models_and_survives_storage(tmp_path):
     loaded = load_model(tmp_path / "tri")
     assert (loaded.kind, loaded.tree.questions) == ("tri", model.tree.questions)
     assert errors(loaded, test) == errors(model, test) < errors(true_model(SOURCE), test) / 2
+
+
+def test_a_triphone_lattice_holds_the_spoken_phones(source):
+    example = speech(SOURCE, 1, seed=7, colour=after_nasals).examples[0]
+    (lattice,) = decode_lattices(source, [example.features])
+    assert best_phones(lattice) == example.phones

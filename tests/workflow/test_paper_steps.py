@@ -64,7 +64,7 @@ def test_multilingual_tables(work, step):
 
 def test_seed_tables(work, step):
     arguments = ["two.model", "new/small", "new/train", *NEW, "seeds", "seeds.json"]
-    step("04_adapt/compare_seeds.py", "--phrases=new/train", *arguments)
+    step("04_adapt/compare_seeds.py", *arguments)
     table = values(work / "seeds.json")
     assert len(table) == 16
     assert table["knowledge-based", "re-training", "WER %"] == 0

@@ -10,6 +10,7 @@ from phoneport.acoustic import adapt_gmm
 from phoneport.acoustic.emd import state_distances
 from phoneport.acoustic.gmm import GmmModel
 from phoneport.acoustic.lda import train_mono_like
+from phoneport.acoustic.mixtures import Mixtures
 from phoneport.acoustic.mllr import mllr_adapt
 from phoneport.acoustic.tokens import phone_pdfs
 from phoneport.acoustic.train_gmm import (
@@ -22,6 +23,13 @@ from phoneport.acoustic.train_gmm import (
 from phoneport.acoustic.training_set import TrainingSet
 
 SEEDS = ("sparse", "knowledge", "emd_phone", "emd_state")
+
+
+def _moments(mixtures: Mixtures, silent_pdfs: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each feature's mean and standard deviation over the states of speech."""
+    states = adapt_gmm.collapse(mixtures)
+    means, variances = states.means[silent_pdfs:], states.variances[silent_pdfs:]
+    return means.mean(axis=0), np.sqrt(means.var(axis=0) + variances.mean(axis=0))
 
 
 class Seeds:
@@ -42,9 +50,17 @@ class Seeds:
 
     @cached_property
     def distances(self) -> np.ndarray:
-        """[target phones, source phones, states] between `sparse` and the source."""
+        """[target phones, source phones, states] between `sparse` and the source.
+
+        Each feature of the target is first given the source's mean and spread. Otherwise the
+        distances measure the recording conditions, and a few source phones are nearest to all.
+        """
         theirs = self.source.mixtures.select(phone_pdfs(self.source).ravel())
-        return state_distances(self.sparse.mixtures, theirs, self.source.states)
+        ours, states = self.sparse.mixtures, self.source.states
+        (mean, spread), (new_mean, new_spread) = (_moments(m, states) for m in (ours, theirs))
+        scale = new_spread / spread
+        means, variances = (ours.means - mean) * scale + new_mean, ours.variances * scale**2
+        return state_distances(replace(ours, means=means, variances=variances), theirs, states)
 
     @cached_property
     def emd_phone(self) -> GmmModel:

@@ -14,6 +14,7 @@ from phoneport.acoustic.train_gmm import FramePdfs, growth_schedule, train_mono,
 from phoneport.acoustic.training_set import TrainingSet
 from phoneport.acoustic.tree import ContextStatistics, Tree, grow, port
 from phoneport.acoustic.viterbi import Alignment
+from phoneport.errors import InputError
 
 FRAMES_PER_LEAF = 400
 MOST_LEAVES = 2500
@@ -62,6 +63,8 @@ class _Contexts:
     """The distinct (left, phone, right, state) of some paths, and each frame's row among them."""
 
     def __init__(self, model: GmmModel, paths: Sequence[Alignment | None]) -> None:
+        if not any(paths):
+            raise InputError("every clip is too short for its transcript")
         shape = (*[len(model.phones)] * 3, model.states)
 
         def codes(path: Alignment) -> np.ndarray:

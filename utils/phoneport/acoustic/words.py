@@ -13,6 +13,7 @@ from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.transcribe import split_long
 from phoneport.acoustic.viterbi import Alignment, best_path
 from phoneport.acoustic.word_graph import pronounce_words, word_graph
+from phoneport.errors import InputError
 from phoneport.formats.corpus import Utterance
 from phoneport.formats.grammar import END, START, WordNetwork
 from phoneport.parallel import progress, thread_map
@@ -23,7 +24,9 @@ WORD_WEIGHT = 1.5
 # In units of the model's phone n-gram weight; the wider ones serve where no path ends.
 _BEAMS = (18, 36, 72, 288)
 # A grammar has few paths, and no probabilities that would tell the good ones early.
-_GRAMMAR_BEAMS = _BEAMS[2:]
+_GRAMMAR_BEAMS = (54, 108, 432)
+# Every word's end is copied for each phone that may follow.
+MAX_TRIPHONE_ARCS = 100_000
 
 
 def repeated(network: WordNetwork) -> WordNetwork:
@@ -45,6 +48,9 @@ class WordDecoder:
         lexicon: Lexicon | None = None,
         lm_weight: float | None = None,
     ) -> None:
+        if model.context_dependent and len(network.arcs) > MAX_TRIPHONE_ARCS:
+            cause = f"has more than {MAX_TRIPHONE_ARCS:,} word arcs, the limit for triphones"
+            raise InputError(cause, network.path, remedy="Prune it, or use another kind of model")
         pronunciations = pronounce_words(network, model, lexicon or model.lexicon)
         weight = WORD_WEIGHT * model.lm_weight if lm_weight is None else lm_weight
         self.model, self.vocabulary = model, list(pronunciations)

@@ -33,11 +33,17 @@ class WordNetwork:
 
 
 def phrase_network(phrases: Iterable[Sequence[str]]) -> WordNetwork:
-    """Exactly one of `phrases`."""
+    """Exactly one of `phrases`. Those that begin alike share their arcs."""
     network = WordNetwork()
-    for phrase in dict.fromkeys(map(tuple, phrases)):
-        nodes = [START, *(network.node() for _ in phrase[1:]), END]
-        network.arcs += [(nodes[i], nodes[i + 1], word, 0.0) for i, word in enumerate(phrase)]
+    following: dict[tuple[int, str], int] = {}
+    for *words, last in dict.fromkeys(map(tuple, phrases)):
+        here = START
+        for word in words:
+            if (here, word) not in following:
+                following[here, word] = network.node()
+                network.arcs.append((here, following[here, word], word, 0.0))
+            here = following[here, word]
+        network.arcs.append((here, END, last, 0.0))
     return network
 
 

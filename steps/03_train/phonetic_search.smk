@@ -1,0 +1,15 @@
+rule train_tri:
+    input:
+        start="models/{corpora}",
+        languages=lambda w: training_inputs(w.corpora),
+    output:
+        directory("models_tri/{corpora}"),
+    log:
+        "log/train/tri.{corpora}.log",
+    threads: 2
+    resources:
+        mem_mb=1500,
+    params:
+        step=step("03_train/train_tri.py", shared=True),
+    shell:
+        "{params.step} {input.start} {input.languages} {output} &>{log}"

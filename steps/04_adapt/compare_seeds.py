@@ -1,0 +1,141 @@
+"""The English-to-Persian paper's Tables 1 and 2: four seeds, each re-trained and MLLR-adapted.
+
+The seeds are made from SPARSE, and adapted on the utterances of DATA that SPARSE lacks.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from phoneport.acoustic.seeds import SEEDS, STEPS, Seeds
+from phoneport.acoustic.storage import load_gmm
+from phoneport.acoustic.training_set import TrainingSet, estimate_ngram
+from phoneport.errors import InputError
+from phoneport.formats.atomic import write_text
+from phoneport.formats.grammar import phrase_network
+from phoneport.scoring.results import Findings, HeatMap, write_findings
+from phoneport.workflow.inputs import load_lexicon, load_training_set
+from phoneport.workflow.step import run_step, step_parser
+from phoneport.workflow.trials import Trial, score, true_phones
+
+NAMES = {
+    "sparse": "sparse target data",
+    "knowledge": "knowledge-based",
+    "emd_phone": "EMD, phonetic",
+    "emd_state": "EMD, sub-phonetic",
+    "retrain": "re-training",
+    "mllr": "MLLR",
+}
+
+
+def speaker_folds(heard: Sequence[TrainingSet], test: TrainingSet) -> Iterator[list[TrainingSet]]:
+    """`heard` without one speaker, then that speaker's part of `test`. Speakers who are in none of
+    `heard` share one fold."""
+    known = {example.utterance.speaker for data in heard for example in data.examples}
+    groups = defaultdict(list)
+    for example in test.examples:
+        groups[example.utterance.speaker if example.utterance.speaker in known else None].append(
+            example
+        )
+    for speaker, examples in groups.items():
+        others = [
+            data.subset(e for e in data.examples if e.utterance.speaker != speaker)
+            for data in heard
+        ]
+        yield [*others, test.subset(examples)]
+
+
+def seed_table(seeds: Seeds) -> str:
+    """The source phones behind each target phone."""
+    donors = [getattr(seeds, name).made["seeds"] for name in SEEDS[1:]]
+    rows = [("phone", *SEEDS[1:]), *((p, *(chosen[p] for chosen in donors)) for p in donors[0])]
+    return "".join("\t".join(row) + "\n" for row in rows)
+
+
+def main() -> None:
+    parser = step_parser(__doc__)
+    parser.add_argument("--leave-one-speaker-out", action="store_true")
+    parser.add_argument("--language", default="", help="for the tables' titles")
+    for name in ("source", "sparse", "data", "dev", "test", "lexicon"):
+        parser.add_argument(name, type=Path)
+    parser.add_argument(
+        "decoded", type=Path, help="a folder for the mappings and what is recognised"
+    )
+    parser.add_argument("out", type=Path, help="a JSON file")
+    args = parser.parse_args()
+
+    source, lexicon = load_gmm(args.source), load_lexicon(args.lexicon)
+    sparse, data, dev, test = (
+        load_training_set(folder, lexicon, source.front_end)
+        for folder in (args.sparse, args.data, args.dev, args.test)
+    )
+    used = {example.utterance.id for example in sparse.examples}
+    data = data.subset(e for e in data.examples if e.utterance.id not in used)
+    phrases = sorted({example.utterance.words or () for example in test.examples})
+    grammar = phrase_network(phrases)
+    note = (
+        f"Seeds come from {sparse.minutes:.1f} minutes of the target, and are adapted on "
+        f"{data.minutes:.1f} other minutes. The grammar is the test set's {len(phrases):,} phrases."
+    ) + " Each test speaker is left out of both, and of the dev data." * args.leave_one_speaker_out
+
+    references = {
+        "PER %": true_phones(test.examples),
+        "WER %": {e.utterance.id: e.utterance.words or () for e in test.examples},
+    }
+    heard: dict[tuple[str, str, str], dict[str, Sequence[str]]] = defaultdict(dict)
+    folds = (
+        list(speaker_folds([sparse, data, dev], test))
+        if args.leave_one_speaker_out
+        else [[sparse, data, dev, test]]
+    )
+    if not all(fold[0].examples and fold[1].examples for fold in folds):
+        remedy = (
+            "Leaving one speaker out needs several"
+            if args.leave_one_speaker_out
+            else "Ask for fewer sparse minutes"
+        )
+        raise InputError(
+            "no speech is left for the seeds, or to adapt on", args.data, remedy=remedy
+        )
+    for number, (sparse, data, dev, test) in enumerate(folds, 1):
+        seeds = Seeds(source, sparse)
+        write_text(args.decoded / f"seeds.{number}.tsv", seed_table(seeds))
+        bigram = estimate_ngram(
+            (e.transcript for e in sparse.examples + data.examples), sparse.phones
+        )
+        for seed in SEEDS:
+            for step, adapt in STEPS.items():
+                model = replace(adapt(getattr(seeds, seed), data), ngram=bigram)
+                trial = Trial.tuned(model, dev.examples, test.examples)
+                heard["PER %", seed, step] |= trial.phones()
+                heard["WER %", seed, step] |= trial.words(grammar)
+
+    tables = {"PER %": "Seed models, phone bigram", "WER %": "Seed models, phrase grammar"}
+    results = [
+        score(
+            args.decoded,
+            references[measure],
+            said,
+            table=tables[measure],
+            language=args.language,
+            system=NAMES[seed],
+            condition=NAMES[step],
+            measure=measure,
+        )
+        for (measure, seed, step), said in heard.items()
+    ]
+    distances = HeatMap(
+        f"Earth Mover's Distance, {args.language}",
+        "target phone",
+        "source phone",
+        "distance",
+        seeds.sparse.phones[1:],
+        source.phones[1:],
+        seeds.distances[1:, 1:].sum(axis=2).tolist(),
+    )
+    write_findings(args.out, Findings(results, heat_maps=[distances], notes=[note]))
+
+
+if __name__ == "__main__":
+    run_step(main)

@@ -1,0 +1,33 @@
+FINDINGS += expand("findings/transfer.{target}.json", target=config["targets"])
+
+
+rule sweep_alpha:
+    input:
+        source=lambda w: pooled_model(config, w.target),
+        source_data=lambda w: training_inputs("+".join(sources_for(config, w.target))),
+        aligner="models/{target}",
+        data=expand("features/{{target}}/{split}", split=map(subset, config["transfer"]["minutes"])),
+        dev="features/{target}/dev",
+        test="features/{target}/test",
+        lexicon="data/{target}/lexicon.json",
+    output:
+        directory("transfer/{target}"),
+        "findings/transfer.{target}.json",
+    log:
+        "log/adapt/transfer.{target}.log",
+    threads: 2
+    resources:
+        mem_mb=1500,
+    params:
+        step=step("04_adapt/sweep_alpha.py"),
+        options=lambda w: options(
+            {
+                "alphas": config["transfer"]["alphas"],
+                "clusters": config["transfer"].get("clusters"),
+                "language": language_name(config, w.target),
+            }
+        ),
+    shell:
+        "{params.step} {params.options} --source-data {input.source_data} --data {input.data}"
+        " --aligner {input.aligner} --source {input.source}"
+        " {input.dev} {input.test} {input.lexicon} {output} &>{log}"
