@@ -31,6 +31,11 @@ def main() -> None:
     lines = {key: WORD.findall(fold(" ".join(t))) for key, t in read_tokens(args.text).items()}
     entries = read_entries(args.lexicon) if args.lexicon else {}
     said = {fold(word): ways[0] for word, ways in entries.items()}
+    if args.lexicon and not args.voice:  # such a lexicon may list only the parts of don't
+        lines = {
+            key: [part for word in words for part in ([word] if word in said else word.split("'"))]
+            for key, words in lines.items()
+        }
     unlisted = sorted({word for words in lines.values() for word in words} - said.keys())
     if args.voice:
         said |= espeak_phones(unlisted, args.voice)

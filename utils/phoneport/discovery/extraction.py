@@ -24,7 +24,8 @@ VARIANT_ODDS = 10.0
 RADIUS = 4.0
 # Affixes and misplaced boundaries change a word's edges, so errors are counted further in.
 EDGE = 2
-CLEAN_STEADINESS, PRIOR_PHONES = 0.89, 100
+RARE = 0.05
+CLEAN_STEADINESS, PRIOR_PHONES = 0.89, 300
 DOUBT = 20.0  # errors make rare forms by themselves, so an entry needs more occurrences
 
 
@@ -78,7 +79,9 @@ def error_rate(clusters: Clusters, steadiness: float) -> float:
         for form, count in clusters.counts[source].items():
             edits = Levenshtein.editops(centre, form)
             if 2 * len(edits) <= len(centre):
-                errors += count * sum(EDGE <= edit.src_pos < len(centre) - EDGE for edit in edits)
+                inner = sum(EDGE <= edit.src_pos < len(centre) - EDGE for edit in edits)
+                # Errors seldom repeat themselves; a form that does is another word.
+                errors += count * inner * (count == 1 or count < RARE * centres[centre])
                 phones += count * (len(centre) - 2 * EDGE)
     return errors / phones
 
@@ -100,15 +103,18 @@ def _merged(clusters: Clusters, rate: float) -> dict[tuple[int, str], tuple[int,
     A form joins a centre of its source word only where recognition errors can account for it.
     So with clean phones, `son` and `sons` stay apart although they are one edit from each other.
     """
-    overall = Counter(clusters.forms)
+    overall, odds = Counter(clusters.forms), min(1.0, VARIANT_ODDS * rate)
     entries = {}
     for source, seen in clusters.counts.items():
+        centres = {} if source == NULL else clusters.centres[source]
         for form in seen:
-            best, most = form, float(overall[form])
-            for centre, size in () if source == NULL else clusters.centres[source].items():
+            best, most = form, float(max(overall[form], centres.get(form, 0)))
+            for centre, size in centres.items():
+                if size * odds <= most:
+                    break
                 radius = min(1 + int(RADIUS * rate * len(centre)), len(centre) // 2)
                 distance = Levenshtein.distance(form, centre, score_cutoff=radius)
-                expected = size * min(1.0, VARIANT_ODDS * rate) ** distance
+                expected = size * odds**distance
                 if distance <= radius and expected > most:
                     best, most = centre, expected
             entries[source, form] = NULL, best
@@ -136,7 +142,7 @@ def _ranks(keys: Iterable[tuple[int, str]]) -> dict[tuple[int, str], int]:
 def extract(
     corpus: ParallelCorpus, segmentation: Segmentation, clusters: Clusters, rate: float, merge: bool
 ) -> tuple[list[Entry], np.ndarray]:
-    """The entries, commonest first, and [words] the entry of each running word. See `error_rate`."""
+    """The entries, commonest first, and each running word's entry. `rate` is `error_rate`'s."""
     entry_of = _merged(clusters, rate) if merge else _separate(clusters)
     keys = [entry_of[pair] for pair in zip(clusters.sources, clusters.forms, strict=True)]
     ranks = _ranks(keys)

@@ -22,7 +22,9 @@ def mend_edges(segmentation: Segmentation, clusters: Clusters, posterior: np.nda
         return min([FARTHEST, *(Levenshtein.distance(form, centre) for centre in centres)])
 
     edges, forms, sources = segmentation.edges.copy(), list(clusters.forms), clusters.sources
-    for right in (np.flatnonzero(np.diff(segmentation.lines) == 0) + 1).tolist():
+    # Only a place that some sample chose is considered.
+    beside = np.append(posterior, 0)[edges[1:-1] + 1] + posterior[edges[1:-1] - 1]
+    for right in (np.flatnonzero((np.diff(segmentation.lines) == 0) & (beside > 0)) + 1).tolist():
         left, at = right - 1, int(edges[right])
         now = misfit(sources[left], forms[left]) + misfit(sources[right], forms[right])
         if not now:
@@ -30,7 +32,7 @@ def mend_edges(segmentation: Segmentation, clusters: Clusters, posterior: np.nda
         both, cut = forms[left] + forms[right], len(forms[left])
         best, most = 0, 0.0
         for shift in (-1, 1):
-            if 0 < cut + shift < len(both):
+            if 0 < cut + shift < len(both) and posterior[at + shift] > 0:
                 moved = misfit(sources[left], both[: cut + shift])
                 moved += misfit(sources[right], both[cut + shift :])
                 gain = EDIT_WORTH * (now - moved) + posterior[at + shift] - posterior[at]
