@@ -61,16 +61,16 @@ def spot(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    for name in ("corpus", "keywords", "lexicon", "hits"):
-        parser.add_argument(name, type=Path)
+    parser.add_argument("data", type=Path, help="holds test, lexicon.txt and keywords.txt")
+    parser.add_argument("hits", type=Path)
     parser.add_argument("--threshold", type=float, default=1e-20)
     args = parser.parse_args()
-    lexicon = read_lexicon(args.lexicon)
+    lexicon = read_lexicon(args.data / "lexicon.txt")
     keywords = {
         keyword: [tuple(map(lexicon.ipa, way)) for way in lexicon.pronounce_keyword(keyword)]
-        for keyword in read_keywords(args.keywords)
+        for keyword in read_keywords(args.data / "keywords.txt")
     }
-    utterances = read_corpus(args.corpus, transcripts=False).utterances
+    utterances = read_corpus(args.data / "test", transcripts=False).utterances
     wall, cpu = time.perf_counter(), time.process_time()
     hits = spot(utterances, keywords, args.threshold)
     print(f"{time.perf_counter() - wall:.1f} s, {time.process_time() - cpu:.1f} s of CPU")

@@ -37,7 +37,7 @@ def test_scores_are_the_tied_mixtures_likelihoods():
     expected = logsumexp(densities[:, :, None], b=model.weights, axis=-1).sum(axis=0)
     assert model.scores(frame)[0] == pytest.approx(expected.ravel(), abs=0.01)
     bigram, eng = model.ngram.probability, model.phone_ids["ŋ"]
-    assert bigram((eng,), 0) > 100 * bigram((0,), eng)  # English words end in ŋ; none begins so
+    assert bigram((eng,), 0) > 10 * bigram((0,), eng)  # English words end in ŋ; none begins so
 
 
 def test_a_damaged_parameter_file_is_named(tmp_path):

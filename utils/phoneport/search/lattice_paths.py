@@ -20,7 +20,7 @@ from phoneport.search.lattice_index import (
     POSTERIORS,
 )
 
-# Only this many steps are remembered, so longer arcs (about a second) are part of no match.
+# The steps remembered, a power of two. Longer arcs (about a second) are part of no match.
 _RING = 64
 LONGEST_ARC = _RING - GAP_STEPS - 1
 
@@ -51,46 +51,48 @@ def sum_paths(block: Block, query: Query) -> np.ndarray:
     """[sources, steps] the summed weight of all matches that end at each step."""
     sources, steps = block.offsets.shape[0], block.offsets.shape[1] - 1
     length, reach = query.matches.shape[1], len(query.crossings) - 1
+    # A row of `entry` holds every source's keyword positions side by side, so that renewing it and
+    # crossing into it are single loops. Unsigned indices spare the checks for negative ones.
+    phones, width = np.uint64(length), np.uint64(sources * length)
     fresh = np.ones((sources, length))
     for k in range(1, length):
         fresh[:, k] = fresh[:, k - 1] * query.deletions[:, k - 1]
-    entry = np.empty((sources, _RING, length))
-    for s in range(sources):
-        entry[s] = fresh[s]
-    arrived, matched, inserted = np.zeros((sources, length)), np.zeros(length), np.zeros(length)
+    entry, renewed = np.empty((_RING, sources * length)), fresh.ravel()
+    entry[:] = renewed
+    crossed, matched, inserted = np.zeros(sources * length), np.zeros(length), np.zeros(length)
     out = np.zeros((sources, steps))
     for t in range(steps):
+        now, ahead = np.uint64(t & _RING - 1), np.uint64(t + reach & _RING - 1)
+        for i in range(width):
+            entry[ahead, i], crossed[i] = renewed[i], 0
         for s in range(sources):
-            for k in range(length):
-                entry[s, (t + reach) % _RING, k], matched[k], inserted[k] = fresh[s, k], 0, 0
-            through = 0.0
+            if block.offsets[s, t] == block.offsets[s, t + 1]:
+                continue
+            through, own = 0.0, np.uint64(s * length)
             for a in range(block.offsets[s, t], block.offsets[s, t + 1]):
-                arc = block.arcs[a]
+                arc = np.int64(block.arcs[a])
                 weight, span = POSTERIORS[arc & COST_MASK], arc >> LENGTH_SHIFT & LENGTH_MASK
                 through += weight
                 if span <= LONGEST_ARC:
-                    row, start = query.first_row[s] + (arc >> PHONE_SHIFT), (t - span) % _RING
-                    extra = weight * query.insertions[row]
-                    for k in range(length):
-                        matched[k] += entry[s, start, k] * weight * query.matches[row, k]
-                        inserted[k] += entry[s, start, k] * extra
-            value = 0.0
-            inserted[0] = 0
-            for k in range(length):
-                value += inserted[k]
-                arrived[s, k] = value
-                if through > 0:
-                    entry[s, t % _RING, k] += value / through
-                value = value * query.deletions[s, k] + matched[k]
+                    row = np.uint64(query.first_row[s] + (arc >> PHONE_SHIFT))
+                    start, extra = np.uint64(t - span & _RING - 1), query.insertions[row]
+                    for j in range(phones):
+                        reached = entry[start, own + j] * weight
+                        matched[j] += reached * query.matches[row, j]
+                        inserted[j] += reached * extra
+            value, inserted[0], share = 0.0, 0, 1 / through
+            for j in range(phones):
+                value += inserted[j]
+                entry[now, own + j] += value * share
+                for other in range(np.uint64(sources)):
+                    crossed[other * phones + j] += value if other * phones != own else 0.0
+                value = value * query.deletions[s, j] + matched[j]
+                matched[j] = inserted[j] = 0
             out[s, t] = value
-        for s in range(sources):
-            for other in range(sources):
-                if other != s and out[other, t] > 0:
-                    for gap in range(-reach, reach + 1):
-                        for k in range(length):
-                            entry[s, (t + gap) % _RING, k] += (
-                                query.crossings[abs(gap)] * arrived[other, k]
-                            )
+        for gap in range(-reach, reach + 1 if sources > 1 else -reach):
+            there, factor = np.uint64(t + gap & _RING - 1), query.crossings[abs(gap)]
+            for i in range(width):
+                entry[there, i] += factor * crossed[i]
     return out
 
 
