@@ -1,6 +1,7 @@
 import csv
 import shutil
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 import soundfile
@@ -11,7 +12,9 @@ from pympi import Eaf
 from tone_language import ARCHIVE, KEYWORD, RATE, speak
 
 import phoneport
+from phoneport.acoustic.align import Span
 from phoneport.acoustic.storage import load_model
+from phoneport.api.annotating import _later
 from phoneport.cli.main import main
 from phoneport.formats.marks import Mark, write_marks
 from phoneport.formats.nist import read_kwslist
@@ -56,6 +59,13 @@ def test_alignment_has_real_times_and_keeps_the_users_tiers(project):
     assert {"ft@Ana", "Ana - words", "Ben - phones"} <= set(eaf.tiers)
     assert eaf.get_annotation_data_for_tier("Ana - words")[0][2] == project.words["story"][0][2]
     assert textgrid.openTextgrid("out/talk.TextGrid", False).tierNames == ("Ana", "words", "phones")
+
+
+def test_a_networks_early_starts_are_corrected_and_pauses_stay():
+    spans = [Span("a", 0, 0.1), Span("b", 0.1, 0.2), Span("c", 0.5, 0.6)]
+    moved = _later(SimpleNamespace(kind="neural"), spans)
+    assert [(span.start, span.end) for span in moved] == [(0.02, 0.12), (0.12, 0.2), (0.52, 0.6)]
+    assert _later(SimpleNamespace(kind="mono"), spans) == spans
 
 
 def test_transcription_covers_whole_recordings(project):
@@ -177,6 +187,14 @@ def test_bad_files_are_named_counted_and_passed_over(project, tmp_path, capsys, 
     assert run("validate", project.recordings, "--model", project.model) == 0
 
 
+def test_validate_goes_on_after_a_bad_line_of_the_lexicon(project, tmp_path):
+    lines = [f"{word} {' '.join(word)}" for word in tone_language.WORDS[2:]]
+    lexicon = write(tmp_path / "lexicon", "\n".join(["mata", "kisu", *lines]))
+    problems = phoneport.validate(project.recordings, model=project.model, lexicon=lexicon).problems
+    assert [p.detail[:6] for p in problems if p.path == lexicon] == ["line 1", "line 2"]
+    assert any(p.kind == "no pronunciation" and "'kisu'" in p.detail for p in problems)
+
+
 def test_the_model_remembers_a_spelling_table(project, tmp_path):
     rules = "a a\ni i\nu u\nm m\ns ʃ\nk k\nt t\n' ʔ\nx k ʃ\n"
     options = {"source": project.model, "spelling": write(tmp_path / "table", rules)}
@@ -201,7 +219,7 @@ def test_confirmed_hits_are_learnt_from(project, tmp_path):
     ("words", "said"),
     [
         (["search", "INDEX"], "nothing to search for"),
-        (["search", "INDEX", "=1+1"], "no pronunciation for '1'"),
+        (["search", "INDEX", "=1+1"], "keyword '=1+1': no pronunciation for '1'"),
         (["search", "INDEX", "a" * 201], "limit of 200"),
         (["search", "MODEL", "mata"], "is a phoneport model, not a phoneport index"),
         (["search", "INDEX", "--example", "CORPUS/talk.wav"], "with --at"),

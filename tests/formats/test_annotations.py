@@ -90,6 +90,9 @@ def test_tiers_are_chosen_by_name_or_not_at_all(tmp_path):
 
     assert chosen(["Ana", "translation"], more=[Tier("Ben", later)]) == ["Ana", "Ben"]
     assert chosen(["phones", "words", "Sentence"]) == ["Sentence"]
+    assert chosen(["tx@Ana", "English", "words"]) == ["tx@Ana"]
+    flex = ["interlinear-text-title-en", "A_phrase-txt-cs", "A_phrase-gls-en", "A_word-txt-cs"]
+    assert chosen(flex) == ["A_phrase-txt-cs"]
     assert chosen(["Czech", "English"], ["cz*"]) == ["Czech"]
     with pytest.raises(InputError, match=r"'Czech', 'English'.*--tier"):
         chosen(["Czech", "English"])

@@ -92,6 +92,16 @@ def test_headerless_telephone_audio(tmp_path):
     )
 
 
+@pytest.mark.parametrize("name", ["a.wav", "a.flac", "a.ogg", "a.mp3"])
+def test_a_file_that_was_cut_short_is_read_as_far_as_it_goes(tmp_path, name):
+    path, tone = tmp_path / name, sweep(30, 8000)
+    soundfile.write(path, tone, 8000)
+    path.write_bytes(path.read_bytes()[: path.stat().st_size * 2 // 3])
+    samples = read_samples(stretch(path), 8000)
+    assert 10 < len(samples) / 8000 == duration(stretch(path)) < 25
+    assert error(samples[:80000], tone[:80000]) < 0.02
+
+
 def test_a_changed_file_is_measured_again(tmp_path):
     assert duration(stretch(write_wav(tmp_path / "a.wav", 1))) == 1
     assert duration(stretch(write_wav(tmp_path / "a.wav", 2))) == 2

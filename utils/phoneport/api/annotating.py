@@ -8,6 +8,7 @@ from typing import Unpack
 from phoneport.acoustic import align as aligner
 from phoneport.acoustic.align import Span
 from phoneport.acoustic.mismatch import mismatched
+from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.training_set import prepare
 from phoneport.acoustic.transcribe import transcribe as recognise
 from phoneport.acoustic.words import transcribe_words
@@ -39,6 +40,17 @@ from phoneport.phones.transcripts import apply_lexicon
 
 # An utterance with its spans by level ("words", "phones"). Text and CTM hold the first level.
 Labelled = tuple[Utterance, Mapping[str, Sequence[Span]]]
+
+# Seconds by which a kind of model starts phones early, as measured on dev data against energy
+# onsets and against a GMM trained on an hour.
+EARLY_BY = {"neural": 0.02}
+
+
+def _later(model: AcousticModel, spans: Sequence[Span]) -> list[Span]:
+    """Correct the start of each span. An end moves only where another span starts."""
+    delay = EARLY_BY.get(model.kind, 0.0)
+    moved = {s.start: round(min(s.start + delay, (s.start + s.end) / 2), 4) for s in spans}
+    return [Span(s.text, moved[s.start], moved.get(s.end, s.end)) for s in spans]
 
 
 def _tiers(labelled: Sequence[Labelled]) -> list[Tier]:
@@ -116,8 +128,8 @@ def align(
         if path is None:
             too_short.append(utterance.id)
         elif utterance.id not in unlike:
-            words = aligner.word_spans(acoustic, utterance, path)
-            phones = aligner.phone_spans(acoustic, utterance, path)
+            words = _later(acoustic, aligner.word_spans(acoustic, utterance, path))
+            phones = _later(acoustic, aligner.phone_spans(acoustic, utterance, path))
             labelled.append((utterance, {"words": words, "phones": phones}))
     kept = set_aside(speech, too_short, unlike)
     usable(kept, named=len(speech.problems))
@@ -155,4 +167,6 @@ def transcribe(
             "words",
             transcribe_words(acoustic, speech.utterances, network, lexicon, lm_weight),
         )
-    return summarise(speech, output.write((u, {level: spans}) for u, spans in heard))
+    return summarise(
+        speech, output.write((u, {level: _later(acoustic, spans)}) for u, spans in heard)
+    )

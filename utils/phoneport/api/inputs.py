@@ -81,7 +81,9 @@ def open_model(name: PathLike) -> AcousticModel:
     return load_model(name if isinstance(name, str) else Path(name))
 
 
-def choose_lexicon(options: Options, remembered: Lexicon | None = None) -> Lexicon:
+def choose_lexicon(
+    options: Options, remembered: Lexicon | None = None, errors: list[InputError] | None = None
+) -> Lexicon:
     """The pronunciations that were asked for, or else the model's own, or else the letters."""
     lexicon, spelling = (
         Path(p) if p else None for p in (options.get("lexicon"), options.get("spelling"))
@@ -90,7 +92,7 @@ def choose_lexicon(options: Options, remembered: Lexicon | None = None) -> Lexic
     usable = remembered and (remembered.entries or remembered.has_rules)
     if remembered and usable and not (lexicon or spelling or voice or alphabet):
         return remembered
-    return build_lexicon(lexicon, spelling, voice, alphabet, options.get("encoding"))
+    return build_lexicon(lexicon, spelling, voice, alphabet, options.get("encoding"), errors)
 
 
 def choose_format(format: str | None, out: Path, formats: Sequence[str]) -> str:

@@ -50,7 +50,9 @@ class Searcher:
             try:
                 said[text] = engine.lexicon.pronounce_keyword(text, engine.inventory, engine.pause)
             except InputError as error:
-                failures.append(error)
+                named = repr(text[:30])[:-1] in error.cause
+                cause = error.cause if named else f"keyword {text!r}: {error.cause}"
+                failures.append(InputError(cause, remedy=error.remedy))
         for failure in failures[0 if said else 1 :]:
             log.warning("Not searched: %s", failure)
         if failures and not said:

@@ -53,8 +53,11 @@ def validate(
         log.warning("Transcripts are not compared with their audio: %s", error)
         listener = None
     remembered = listener.lexicon if listener and model is not None else None
-    lexicon = choose_lexicon(options, remembered)
+    errors: list[InputError] = []
+    lexicon = choose_lexicon(options, remembered, errors)
     speech, lexicon = apply_lexicon(open_corpus(corpus, options), lexicon)
+    bad_lines = (Problem.from_error("bad lexicon line", error, speech.path) for error in errors)
+    speech = speech.keeping((*speech.utterances, *bad_lines))
     if listener and speech.utterances:
         data = prepare(speech, lexicon, listener.front_end)
         if not set(data.phones) <= set(listener.phones):

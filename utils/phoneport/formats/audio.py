@@ -47,14 +47,24 @@ def _open(path: Path) -> soundfile.SoundFile | None:
     return None
 
 
+def _measure_natively(path: Path) -> AudioInfo | None:
+    if (file := _open(path)) is None:
+        return None
+    with file:
+        try:
+            # A FLAC file that was cut short still claims its full length.
+            if file.format == "FLAC" and file.frames:
+                file.seek(file.frames - 1)
+        except soundfile.SoundFileError:
+            return None
+        return AudioInfo(file.samplerate, file.frames)
+
+
 @lru_cache(maxsize=1 << 16)
 def _measure(path: Path, modified: int, size: int) -> AudioInfo:
     if size == 0:
         return AudioInfo(MIN_RATE, 0)
-    if (file := _open(path)) is not None:
-        with file:
-            info = AudioInfo(file.samplerate, file.frames)
-    else:
+    if (info := _measure_natively(path)) is None:
         from phoneport.formats import ffmpeg
 
         info = AudioInfo(*ffmpeg.measure(path), needs_ffmpeg=True)

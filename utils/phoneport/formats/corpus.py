@@ -32,8 +32,12 @@ class Utterance:
     source: Path | None = field(default=None, compare=False)
 
     def problem(self, kind: str, detail: str) -> "Problem":
-        span = "" if self.end is None else f" ({self.start:.2f} to {self.end:.2f} s)"
-        return Problem(kind, self.source or self.audio, f"{self.id}{span} {detail}")
+        """`detail` completes a sentence about this utterance, such as "is too short"."""
+        path = self.source or self.audio
+        named_by_file = path.stem.replace(" ", "_") in self.id and path.suffix
+        span = "" if self.end is None else f"{self.start:.2f} to {self.end:.2f} s"
+        subject = span if named_by_file else f"{self.id} ({span})" if span else self.id
+        return Problem(kind, path, f"{subject} {detail}".strip())
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ OTHER_NAMES = {
     "ft", "fte", "ftn", "free", "translation", "translations", "gloss", "glosses", "gls", "ge",
     "gl", "lit", "mb", "morph", "morpheme", "morphemes", "ps", "pos", "note", "notes", "nt",
     "comment", "comments", "ref", "segnum", "phone", "phones", "phonemes", "syllables", "tones",
-    "gesture", "gestures", "hits",
+    "gesture", "gestures", "hits", "title", "interlinear", "paragraph", "lemma",
 }
 # fmt: on
 MAX_JOINED_SECONDS = 20
@@ -64,7 +64,7 @@ def _name_words(tier: Tier) -> set[str]:
 
 def _rank(tier: Tier) -> int:
     named = (rank for rank, names in enumerate(TRANSCRIPT_NAMES) if names & _name_words(tier))
-    return next(named, len(TRANSCRIPT_NAMES) + bool(tier.parent))
+    return max(named, default=len(TRANSCRIPT_NAMES) + bool(tier.parent))
 
 
 def _parallel(a: Tier, b: Tier) -> bool:
@@ -78,6 +78,11 @@ def _parallel(a: Tier, b: Tier) -> bool:
             for other in b.intervals[at : at + 50]
         )
     return shared > 0.8 * len(a.intervals)
+
+
+def _rivals(a: Tier, b: Tier) -> bool:
+    one_speaker = a.speaker == b.speaker or not (a.speaker and b.speaker)
+    return one_speaker and (_parallel(a, b) or _parallel(b, a))
 
 
 def choose_tiers(tiers: Sequence[Tier], patterns: Sequence[str], path: Path) -> list[Tier]:
@@ -95,12 +100,8 @@ def choose_tiers(tiers: Sequence[Tier], patterns: Sequence[str], path: Path) -> 
         for tier in likely
         if _rank(tier) == min(_rank(other) for other in likely if other.speaker == tier.speaker)
     ]
-    doubtful = any(
-        (a.speaker == b.speaker or not (a.speaker and b.speaker))
-        and (_parallel(a, b) or _parallel(b, a))
-        for a, b in combinations(chosen, 2)
-    )
-    if doubtful or (filled and not chosen):
+    chosen = [a for a in chosen if not any(_rank(b) < _rank(a) and _rivals(a, b) for b in chosen)]
+    if any(_rivals(a, b) for a, b in combinations(chosen, 2)) or (filled and not chosen):
         cause = f"it is unclear which of the tiers {names} holds the transcript"
         raise InputError(cause, path, remedy="Name it with --tier")
     return chosen

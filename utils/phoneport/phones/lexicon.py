@@ -181,11 +181,16 @@ class Lexicon:
         )
 
 
-def read_lexicon(path: Path, encoding: str | None = None, alphabet: str | None = None) -> Lexicon:
+def read_lexicon(
+    path: Path,
+    encoding: str | None = None,
+    alphabet: str | None = None,
+    errors: list[InputError] | None = None,
+) -> Lexicon:
     """`alphabet` (ipa, arpabet or xsampa) is told from the phones unless it is given."""
     if alphabet not in (None, "ipa", "arpabet", "xsampa"):
         raise InputError(f"unknown alphabet {alphabet!r}", remedy="Choose ipa, arpabet or xsampa")
-    lexicon = Lexicon(read_entries(path, encoding))
+    lexicon = Lexicon(read_entries(path, encoding, errors))
     chosen = alphabet or detect_alphabet(lexicon.phones)
     if chosen != (alphabet or "ipa"):
         log.info("%s: reading the phones as %s (--alphabet chooses another)", path, chosen)
@@ -204,6 +209,7 @@ def build_lexicon(
     voice: str | None = None,
     alphabet: str | None = None,
     encoding: str | None = None,
+    errors: list[InputError] | None = None,
 ) -> Lexicon:
     """A lexicon file, rules for the words that it lacks, or both. With neither, the letters."""
     if spelling and voice:
@@ -214,6 +220,6 @@ def build_lexicon(
         return Lexicon({}, "letters")
     if voice:
         check_voice(voice)
-    listed = read_lexicon(lexicon, encoding, alphabet) if lexicon else Lexicon({})
+    listed = read_lexicon(lexicon, encoding, alphabet, errors) if lexicon else Lexicon({})
     rules = read_spelling(spelling, encoding) if spelling else None
     return replace(listed, spelling=rules, voice=voice)

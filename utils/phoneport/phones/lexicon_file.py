@@ -24,8 +24,13 @@ def _rows(path: Path, encoding: str | None) -> list[tuple[int, str, list[str]]]:
     return [(n, VARIANT_NUMBER.sub("", w), said.split()) for n, w, said in split_rows(lines, path)]
 
 
-def read_entries(path: Path, encoding: str | None = None) -> dict[str, tuple[tuple[str, ...], ...]]:
-    """Each word's pronunciations, the likeliest first, without entries for silence or noise."""
+def read_entries(
+    path: Path, encoding: str | None = None, errors: list[InputError] | None = None
+) -> dict[str, tuple[tuple[str, ...], ...]]:
+    """Each word's pronunciations, the likeliest first, without entries for silence or noise.
+
+    A bad line is an error, or is added to `errors` if that is given.
+    """
     rows = _rows(path, encoding)
     # A bare 1 is a probability only in a column of them: elsewhere it is an X-SAMPA vowel.
     weighted = all(f[1:] and (f[0] == "1" or PROBABILITY.fullmatch(f[0])) for _, _, f in rows)
@@ -37,8 +42,11 @@ def read_entries(path: Path, encoding: str | None = None) -> dict[str, tuple[tup
         phones = tuple(bare for f in fields if f not in NOT_PHONES and (bare := f.strip("/[]")))
         if not word or not phones:
             cause = f"{word!r} has no pronunciation" if word else "the word is missing"
-            raise InputError(cause, path, number, "Write the word, then its phones")
-        if spoken := tuple(phone for phone in phones if phone.lower() not in NON_SPEECH_PHONES):
+            error = InputError(cause, path, number, "Write the word, then its phones")
+            if errors is None:
+                raise error
+            errors.append(error)
+        elif spoken := tuple(phone for phone in phones if phone.lower() not in NON_SPEECH_PHONES):
             ways.setdefault(word, {}).setdefault(spoken, numbers[0] if numbers else 1.0)
     if not ways:
         raise InputError("holds no pronunciations", path, remedy="Write lines such as: ship ʃ ɪ p")

@@ -1,0 +1,39 @@
+"""Compare the word starts in a CTM file from `phoneport align` with those in an RTTM file."""
+
+import argparse
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from phoneport.formats.ctm import Token, read_ctm
+from phoneport.formats.nist import read_rttm
+
+TOLERANCES_MS = (20, 50, 100)
+
+
+def starts(tokens: Iterable[Token]) -> dict[tuple[str, str, int], float]:
+    """By recording, word, and which of that word's occurrences there it is."""
+    times = defaultdict(list)
+    for token in sorted(tokens, key=lambda token: token.start):
+        times[token.recording, token.text].append(token.start)
+    return {(*key, n): time for key, found in times.items() for n, time in enumerate(found)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("ctm", type=Path)
+    parser.add_argument("rttm", type=Path)
+    args = parser.parse_args()
+    aligned, reference = starts(read_ctm(args.ctm)), starts(read_rttm(args.rttm))
+    # A word that was not aligned counts as a miss.
+    errors = np.array([round(1000 * (aligned.get(k, 1e9) - t)) for k, t in reference.items()])
+    print(f"{len(reference)} words, {len(reference.keys() - aligned.keys())} not aligned")
+    print(f"median error {np.median(errors):+.0f} ms")
+    for tolerance in TOLERANCES_MS:
+        print(f"within {tolerance} ms: {np.mean(np.abs(errors) <= tolerance):.1%}")
+
+
+if __name__ == "__main__":
+    main()
