@@ -33,7 +33,7 @@ def english(phone: str) -> str:
 def spot(
     utterances: Sequence[Utterance],
     keywords: Mapping[str, Sequence[Pronunciation]],
-    threshold: float = 1e-20,
+    threshold: float = 1e-30,
 ) -> list[Hit]:
     """`keywords` are pronounced in IPA. A lower `threshold` reports more candidates."""
     decoder = require("pocketsphinx", "sphinx").Decoder(lm=None, dict=None, loglevel="FATAL")
@@ -63,7 +63,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="holds test, lexicon.txt and keywords.txt")
     parser.add_argument("hits", type=Path)
-    parser.add_argument("--threshold", type=float, default=1e-20)
+    parser.add_argument("--threshold", type=float, default=1e-30)
     args = parser.parse_args()
     lexicon = read_lexicon(args.data / "lexicon.txt")
     keywords = {
