@@ -2,7 +2,7 @@ description: keyword search through other languages' recognisers, after Bar-Yose
 targets: [cs, es]
 sources: [en, es, fr, it, nl, ru]
 phonetic_search:
-  recognisers: [sphinx, ru, nl]
+  recognisers: [sphinx, ru, en]
   minutes: 5
   mappings: [learnt, linguistic, kl, learnt_from_kl]
   fusions: [reduced, full]

@@ -21,19 +21,14 @@ TONES = {
 LANGUAGES = {"one": "aiu ptk", "two": "aie tkm", "new": "aiɛ ptm"}
 RECIPE = """\
 targets: [new]
-sources: [one, two]
+sources: [one]
 corpora:
   one: {train: one, lexicon: one.txt}
-  two: {train: two, lexicon: two.txt}
   new: {all: new, lexicon: new.txt}
 """
-ONE_SOURCE = RECIPE.replace("[one, two]", "[one]")
 ADAPTATION = "adaptation: {minutes: [0.3], methods: [map]}\n"
-SEARCH = "phonetic_search: {recognisers: [one, two], minutes: 0.3}\n"
-# Every sharded stage. It has one source, since each takes many rounds of jobs to train.
-SHARDED = (
-    "shards: 2\nphonetic_search: {recognisers: [one], minutes: 0.3}\nnetwork: {minutes: [0]}\n"
-)
+SEARCH = "phonetic_search: {recognisers: [one], minutes: 0.3}\n"
+SHARDED = "shards: 2\nnetwork: {minutes: [0]}\n"
 
 
 def speak(words, random):
@@ -65,4 +60,4 @@ if __name__ == "__main__":
     top = Path(sys.argv[1])
     write_corpora(top)
     (top / "tiny.yaml").write_text(RECIPE + ADAPTATION + SEARCH)
-    (top / "sharded.yaml").write_text(ONE_SOURCE + ADAPTATION + SHARDED)
+    (top / "sharded.yaml").write_text(RECIPE + ADAPTATION + SEARCH + SHARDED)

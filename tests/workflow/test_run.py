@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 
-from tiny_recipe import ADAPTATION, ONE_SOURCE
+from tiny_recipe import ADAPTATION, RECIPE
 
 from phoneport.cli.main import main
 from phoneport.scoring.results import read_results
@@ -35,7 +35,7 @@ def run(*arguments):
 
 def test_a_killed_run_resumes_and_only_what_changed_runs_again(corpora, tmp_path):
     recipe, out = corpora / "run.yaml", tmp_path / "my run"
-    recipe.write_text(ONE_SOURCE + ADAPTATION)
+    recipe.write_text(RECIPE + ADAPTATION)
     with start(recipe, tmp_path) as killed:
         next(line for line in killed.stderr if "] adapt" in line)
         os.killpg(killed.pid, signal.SIGKILL)
