@@ -27,7 +27,7 @@ from phoneport.acoustic.training_set import TrainingSet
 from phoneport.parallel import thread_map
 
 log = logging.getLogger(__name__)
-ALPHAS = {"ml": 0.3, "mmi": 0.3}
+ALPHA = 0.1
 ITERATIONS = 8
 _FRAMES_PER_CHUNK = 2048
 _MOST_DOUBLINGS = 8
@@ -206,7 +206,7 @@ class Transfer:
     def train(self, criterion: str, alpha: float | None = None) -> GmmModel:
         """`criterion` is "ml" or "mmi"."""
         method = {"ml": self.ml, "mmi": self.mmi}[criterion]
-        return method(ALPHAS[criterion] if alpha is None else alpha)
+        return method(ALPHA if alpha is None else alpha)
 
     def _model(
         self, mixtures: Mixtures, method: str, alpha: float, objectives: list[float]
