@@ -64,7 +64,7 @@ def test_alignment_has_real_times_and_keeps_the_users_tiers(project):
 def test_a_networks_early_starts_are_corrected_and_pauses_stay():
     spans = [Span("a", 0, 0.1), Span("b", 0.1, 0.2), Span("c", 0.5, 0.6)]
     moved = _later(SimpleNamespace(kind="neural"), spans)
-    assert [(span.start, span.end) for span in moved] == [(0.02, 0.12), (0.12, 0.2), (0.52, 0.6)]
+    assert [(span.start, span.end) for span in moved] == [(0.035, 0.12), (0.12, 0.2), (0.535, 0.6)]
     assert _later(SimpleNamespace(kind="mono"), spans) == spans
 
 

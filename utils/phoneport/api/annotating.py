@@ -7,7 +7,6 @@ from typing import Unpack
 
 from phoneport.acoustic import align as aligner
 from phoneport.acoustic.align import Span
-from phoneport.acoustic.mismatch import mismatched
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.training_set import prepare
 from phoneport.acoustic.transcribe import transcribe as recognise
@@ -26,7 +25,7 @@ from phoneport.api.inputs import (
     summarise,
     usable,
 )
-from phoneport.api.validation import set_aside
+from phoneport.api.validation import set_aside, unlike_transcripts
 from phoneport.api.word_networks import open_network
 from phoneport.errors import InputError
 from phoneport.formats.annotations import SUFFIXES, AnnotationWriter, transcripts_beside
@@ -41,15 +40,20 @@ from phoneport.phones.transcripts import apply_lexicon
 # An utterance with its spans by level ("words", "phones"). Text and CTM hold the first level.
 Labelled = tuple[Utterance, Mapping[str, Sequence[Span]]]
 
-# Seconds by which a kind of model starts phones early, as measured on dev data against energy
-# onsets and against a GMM trained on an hour.
-EARLY_BY = {"neural": 0.02}
+# Seconds by which a kind of model starts a phone early: inside speech, and after a pause. They are
+# medians on dev data, against a GMM trained on an hour and against the onset of energy.
+EARLY_BY = {"neural": (0.02, 0.035)}
+SHORTEST_SPAN = 0.005
 
 
 def _later(model: AcousticModel, spans: Sequence[Span]) -> list[Span]:
     """Correct the start of each span. An end moves only where another span starts."""
-    delay = EARLY_BY.get(model.kind, 0.0)
-    moved = {s.start: round(min(s.start + delay, (s.start + s.end) / 2), 4) for s in spans}
+    (inside, after_pause), ends = EARLY_BY.get(model.kind, (0, 0)), {span.end for span in spans}
+    moved = {}
+    for span in spans:
+        room = max(0, span.end - span.start - SHORTEST_SPAN)
+        delay = inside if span.start in ends else after_pause
+        moved[span.start] = round(span.start + min(delay, room), 4)
     return [Span(s.text, moved[s.start], moved.get(s.end, s.end)) for s in spans]
 
 
@@ -121,7 +125,7 @@ def align(
     speech, lexicon = apply_lexicon(open_corpus(corpus, options), lexicon, inventory)
     output = _Output(Path(out), format, usable(speech), options, model)
     examples = prepare(speech, lexicon, acoustic.front_end).examples
-    unlike, too_short = set(mismatched(acoustic, examples)), []
+    unlike, too_short = unlike_transcripts(acoustic, examples), []
     labelled: list[Labelled] = []
     paths = progress(aligner.align(acoustic, examples), "Aligning", len(examples))
     for utterance, path in zip(speech.utterances, paths, strict=True):
