@@ -9,7 +9,7 @@ import sentencepiece
 from phoneport.discovery.corpus import Text, word_edges
 from phoneport.discovery.ibm import align_ibm
 
-SIZE_FACTORS = {"unigram": (1.2, 2.4, 4.8), "bpe": (0.6, 1.2, 2.4, 4.8, 7, 10, 15)}
+SIZE_FACTORS = {"unigram": (1.2, 2.4, 4.8), "bpe": (0.6, 1.2, 2.4, 4.8, 7, 10, 15, 22, 33)}
 
 
 def ibm_boundaries(phones: Text, source: Text) -> np.ndarray:
