@@ -44,8 +44,9 @@ def test_a_killed_run_resumes_and_only_what_changed_runs_again(corpora, tmp_path
     status, jobs, said = run(recipe, tmp_path)
     assert (status, jobs) == (0, ["adapt", "decode", "score", "report"]), said
     (result,) = read_results(out / "results.tsv")
-    assert result.value < 10
-    assert result.counts["total"] > 100
+    spoken = (out / "data/new/test/text").read_text("utf-8").splitlines()
+    assert result.counts["total"] == sum(len("".join(line.split()[1:])) for line in spoken)
+    assert result.value < 25  # the source lacks two of the six phones, and only means adapt
     assert "MAP, means" in said
     assert "phone ɛ is in no source language" in next(out.glob("log/adapt/*")).read_text("utf-8")
     checksums = json.loads((out / "run.json").read_text())["sha256"]

@@ -15,6 +15,8 @@ from phoneport.workflow.recipe import Recipe, named_paths, public_corpora
 from phoneport.workflow.shared import visible_files
 
 BUNDLED_MODEL = str(Path(__file__).parents[1] / "models/universal")
+# A virtual environment's interpreter has several names, and Snakemake reruns a changed command.
+PYTHON = sys.executable if sys.prefix == sys.base_prefix else os.path.join(sys.prefix, "bin/python")
 
 
 def step(script: str, shared: bool = False) -> str:
@@ -23,7 +25,7 @@ def step(script: str, shared: bool = False) -> str:
     Its last argument must be its output, a folder, and its inputs must be separate arguments.
     """
     wrapper = ["-m", "phoneport.workflow.shared"] if shared else []
-    return shlex.join([sys.executable, *wrapper, os.path.normpath(ROOT / "steps" / script)])
+    return shlex.join([PYTHON, *wrapper, os.path.normpath(ROOT / "steps" / script)])
 
 
 def options(settings: Mapping[str, Any]) -> str:
