@@ -12,6 +12,8 @@ from phoneport.parallel import progress, thread_map
 # In nats a frame. On Czech and Dutch dev data, right transcripts lie about 0.6 to 1.5 and swapped
 # ones about 2.4 to 3.8; a hard corpus raises both, so the limit follows the corpus's median.
 _LOWEST_LIMIT, _HIGHEST_LIMIT, _ABOVE_MEDIAN = 2.1, 3.0, 0.75
+# A fine-tuned network is surer of itself: right transcripts reach 2 and swapped ones start at 3.4.
+_FINE_TUNED_LIMIT = 3.25
 
 
 def misfit(model: AcousticModel, example: Example) -> float:
@@ -37,4 +39,6 @@ def mismatched(model: AcousticModel, examples: Sequence[Example]) -> list[str]:
     if not (aligned := np.isfinite(misfits)).any():
         return []
     limit = np.clip(np.median(misfits[aligned]) + _ABOVE_MEDIAN, _LOWEST_LIMIT, _HIGHEST_LIMIT)
+    if model.made.get("method") == "finetune":
+        limit = _FINE_TUNED_LIMIT
     return [examples[i].utterance.id for i in np.flatnonzero(aligned & (misfits > limit))]

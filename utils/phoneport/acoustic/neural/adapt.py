@@ -16,7 +16,7 @@ from phoneport.acoustic.mismatch import mismatched
 from phoneport.acoustic.neural.inventory import with_inventory
 from phoneport.acoustic.neural.model import STATES, STRIDE, NeuralModel
 from phoneport.acoustic.neural.schedule import Schedule
-from phoneport.acoustic.neural.shard import Shard, make_shard
+from phoneport.acoustic.neural.shard import make_shard
 from phoneport.acoustic.training_set import Example, TrainingSet, estimate_ngram
 from phoneport.acoustic.transcribe import split_long
 from phoneport.errors import InputError
@@ -28,7 +28,8 @@ log = logging.getLogger(__name__)
 LM_WEIGHT, PHONE_PENALTY = 1.4, -0.3
 # With fewer words than this, a 5-gram is no better than a 4-gram.
 _WORDS_FOR_5GRAMS = 4000
-SCHEDULE = Schedule(steps=300, rate=1e-3, strength=0.6)
+SCHEDULE = Schedule(steps=300, rate=1e-3, strength=0.6, dropout=0.15)
+_MOST_SELF_TRAINING_MINUTES = 240
 _FIRST_PASS = 0.4
 _HELD_OUT_SHARE, _MOST_HELD_OUT, _FEWEST_TO_HOLD_OUT = 0.12, 60, 3
 
@@ -90,16 +91,25 @@ def _forecast(model: NeuralModel, held_out: Sequence[Example]) -> dict[str, Any]
     return {"errors": errors, "phones": phones, "interval": [float(low), float(high)]}
 
 
-def _own_labels(model: NeuralModel, untranscribed: Corpus) -> Shard | None:
-    """The recordings, labelled by the model's best paths."""
+def self_train(
+    model: NeuralModel, transcribed: Sequence[Example], untranscribed: Corpus, seed: int
+) -> NeuralModel:
+    """Go on training with the model's own best paths as labels, under stronger distortion."""
+    from phoneport.acoustic.neural.tune import aligned_shard, tune
+
     pieces = [piece for group in split_long(untranscribed.utterances) for piece in group]
     features = extract(pieces, model.front_end)
     paths = progress(decode(model, features), "recognising", len(pieces))
     found = [(row, path) for row, path in enumerate(paths) if path and path.phones.any()]
     if not found:
         log.warning("%s: no speech was heard in it, so it is not used", untranscribed.path)
-        return None
-    return make_shard(model.ipa, ((features[row], path) for row, path in found), STRIDE)
+        return model
+    guessed = make_shard(model.ipa, ((features[row], path) for row, path in found), STRIDE)
+    known = aligned_shard(model, transcribed)
+    steps = steps_for(min(guessed.minutes, _MOST_SELF_TRAINING_MINUTES) / 4)
+    schedule = replace(SCHEDULE, steps=steps, strength=0.9, seed=seed + 2)
+    model = tune(model, [(known, 1), (guessed, min(2, guessed.minutes / known.minutes))], schedule)
+    return replace(model, made=model.made | {"self_training_minutes": round(guessed.minutes, 2)})
 
 
 def finetune(source: NeuralModel, data: TrainingSet, options: Options) -> NeuralModel:
@@ -122,6 +132,7 @@ def finetune(source: NeuralModel, data: TrainingSet, options: Options) -> Neural
     steps, schedule = steps_for(data.subset(usable).minutes), replace(SCHEDULE, seed=options.seed)
     early = round(_FIRST_PASS * steps)
     model = tune(model, [(aligned_shard(model, first), 1)], replace(schedule, steps=early))
+    model = replace(model, made=model.made | {"method": "finetune"})
     set_aside = mismatched(model, usable)
     kept = matching(usable, set_aside) or first
     blind = replace(model, ngram=language_ngram(data, first, options.text))
@@ -129,7 +140,6 @@ def finetune(source: NeuralModel, data: TrainingSet, options: Options) -> Neural
     shard = aligned_shard(model, kept)
     model = tune(model, [(shard, 1)], replace(schedule, steps=steps - early, seed=options.seed + 1))
     made = {
-        "method": "finetune",
         "minutes": round(data.subset(kept).minutes, 2),
         "steps": steps,
         "seed": options.seed,
@@ -137,9 +147,7 @@ def finetune(source: NeuralModel, data: TrainingSet, options: Options) -> Neural
         "too_short": [e.utterance.id for e in data.examples if not _fits(e)],
         "mismatched": [e.utterance.id for e in usable if e not in kept],
     }
-    if options.untranscribed and (guessed := _own_labels(model, options.untranscribed)):
-        more = steps_for(min(guessed.minutes, 120) / 2)
-        noisy = replace(schedule, steps=more, strength=0.9, seed=options.seed + 2)
-        model = tune(model, [(shard, 1), (guessed, min(2, guessed.minutes / shard.minutes))], noisy)
-        made["self_training_minutes"] = round(guessed.minutes, 2)
-    return replace(model, made=model.made | made)
+    model = replace(model, made=model.made | made)
+    if options.untranscribed:
+        model = self_train(model, kept, options.untranscribed, options.seed)
+    return model
