@@ -50,7 +50,9 @@ def main() -> None:
             out = Path(scratch, str(copies))
             audio, path = perturbed_copies(corpus, copies, out / "audio"), out / "index"
             costs = {
-                "features": python(ROOT / "steps/02_features/make_features.py", audio, out / "mfcc"),
+                "features": python(
+                    ROOT / "steps/02_features/make_features.py", audio, out / "mfcc"
+                ),
                 "train": phoneport("train", audio, *lexicon, "--out", out / "mono"),
                 "index": phoneport("index", args.model, audio, "--out", path),
                 "search": phoneport("search", path, "--keywords", keywords, *lexicon),

@@ -30,7 +30,8 @@ def main() -> None:
         if "adapt" in args.only:
             print("adapt:", phoneport("adapt", data / "train_5min", *lexicon, "--out", out / "net"))
         if "search" in args.only:
-            model, index = out / "net" if (out / "net").exists() else "universal", Path(scratch, "i")
+            model = out / "net" if (out / "net").exists() else "universal"
+            index = Path(scratch, "index")
             indexing = phoneport("index", model, data / "test", "--out", index)
             asked = ("--keywords", data / "keywords.txt", *lexicon, "--all")
             searching = phoneport("search", index, *asked, "--out", out / "hits.tsv")

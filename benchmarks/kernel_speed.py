@@ -60,7 +60,9 @@ def main() -> None:
     means, variances = random.uniform(0.5, 2, (2, 2025, 39))
     mixtures = Mixtures(np.arange(136) * 15, np.full(2025, 1 / 15), means, variances)
     frames = random.standard_normal((5000, 39), np.float32)
-    report("GMM scores", 2 * len(frames) * mixtures.coefficients.size, lambda: mixtures.scores(frames))
+    report(
+        "GMM scores", 2 * len(frames) * mixtures.coefficients.size, lambda: mixtures.scores(frames)
+    )
 
     model = load_model("universal")
     assert isinstance(model, NeuralModel)
@@ -70,10 +72,15 @@ def main() -> None:
     report("network", 2 * weights * 1500, lambda: model.scores(bands[:3000]))
 
     costs = FrameCosts(model)(bands)
-    costs = costs[: len(costs) // BLOCK_FRAMES * BLOCK_FRAMES].reshape(-1, BLOCK_FRAMES, costs.shape[1])
+    costs = costs[: len(costs) // BLOCK_FRAMES * BLOCK_FRAMES].reshape(
+        -1, BLOCK_FRAMES, costs.shape[1]
+    )
     blocks = np.ascontiguousarray(np.tile(costs.swapaxes(1, 2), (100, 1, 1)))
-    rows, pauses = random.permutation(blocks.shape[1])[:KEYWORD_STATES], np.zeros(KEYWORD_STATES, bool)
-    rate = len(blocks) * KEYWORD_STATES * BLOCK_FRAMES / fastest(lambda: scan(blocks, rows, pauses, 2))
+    rows = random.permutation(blocks.shape[1])[:KEYWORD_STATES]
+    pauses = np.zeros(KEYWORD_STATES, bool)
+    rate = (
+        len(blocks) * KEYWORD_STATES * BLOCK_FRAMES / fastest(lambda: scan(blocks, rows, pauses, 2))
+    )
     print(f"keyword scan: {rate / 1e9:.2f} GB/s, {rate / bandwidth:.0%} of the memory's rate")
 
 

@@ -39,7 +39,9 @@ def detection(hits: list[Hit], keywords: list[str], corpus: Corpus) -> str:
     return f"DR@10 {found['DR@10']:.2f}, MTWV {found['MTWV']:.2f} ({len(keywords)} keywords)"
 
 
-def spoken_examples(model: AcousticModel, data: TrainingSet, words: list[str]) -> dict[str, Utterance]:
+def spoken_examples(
+    model: AcousticModel, data: TrainingSet, words: list[str]
+) -> dict[str, Utterance]:
     useful = [e for e in data.examples if set(words) & set(e.utterance.words or ())]
     return {
         span.text: replace(example.utterance, start=span.start, end=span.end)
@@ -57,7 +59,8 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     args = parser.parse_args()
 
-    lexicon, source, model = read_lexicon(args.data / "lexicon.txt"), *map(load_model, (args.source, args.model))
+    lexicon = read_lexicon(args.data / "lexicon.txt")
+    source, model = load_model(args.source), load_model(args.model)
     assert isinstance(model, NeuralModel)
     corpora = [read_corpus(args.data / name) for name in ("train", "train_5min", args.split)]
     train, five, scored = (prepare(corpus, lexicon, FRONT_END) for corpus in corpora)

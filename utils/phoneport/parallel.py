@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 
 
 def thread_count() -> int:
-    """PHONEPORT_THREADS or OMP_NUM_THREADS (which Snakemake sets per job), else all usable cores."""
+    """PHONEPORT_THREADS or OMP_NUM_THREADS (which Snakemake sets per job), else every core."""
     for name in ("PHONEPORT_THREADS", "OMP_NUM_THREADS"):
         if value := os.environ.get(name, "").split(",")[0].strip():
             if not value.isdecimal() or int(value) < 1:

@@ -41,4 +41,4 @@ def mismatched(model: AcousticModel, examples: Sequence[Example]) -> list[str]:
     limit = np.clip(np.median(misfits[aligned]) + _ABOVE_MEDIAN, _LOWEST_LIMIT, _HIGHEST_LIMIT)
     if model.made.get("method") == "finetune":
         limit = _FINE_TUNED_LIMIT
-    return [examples[i].utterance.id for i in np.flatnonzero(aligned & (misfits > limit))]
+    return [examples[i].utterance.id for i in np.flatnonzero(aligned & (misfits > limit)).tolist()]

@@ -7,6 +7,7 @@ from typing import Unpack
 
 from phoneport.acoustic import align as aligner
 from phoneport.acoustic.align import Span
+from phoneport.acoustic.mismatch import mismatched
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.training_set import prepare
 from phoneport.acoustic.transcribe import transcribe as recognise
@@ -25,7 +26,7 @@ from phoneport.api.inputs import (
     summarise,
     usable,
 )
-from phoneport.api.validation import set_aside, unlike_transcripts
+from phoneport.api.validation import set_aside
 from phoneport.api.word_networks import open_network
 from phoneport.errors import InputError
 from phoneport.formats.annotations import SUFFIXES, AnnotationWriter, transcripts_beside
@@ -125,7 +126,7 @@ def align(
     speech, lexicon = apply_lexicon(open_corpus(corpus, options), lexicon, inventory)
     output = _Output(Path(out), format, usable(speech), options, model)
     examples = prepare(speech, lexicon, acoustic.front_end).examples
-    unlike, too_short = unlike_transcripts(acoustic, examples), []
+    unlike, too_short = set(mismatched(acoustic, examples)), []
     labelled: list[Labelled] = []
     paths = progress(aligner.align(acoustic, examples), "Aligning", len(examples))
     for utterance, path in zip(speech.utterances, paths, strict=True):

@@ -1,14 +1,13 @@
 """Checking a corpus: `validate`."""
 
 import logging
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import Unpack
 
 from phoneport.acoustic import methods
-from phoneport.acoustic.mismatch import misfit, mismatched
-from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.mismatch import mismatched
 from phoneport.acoustic.storage import UNIVERSAL
-from phoneport.acoustic.training_set import Example, prepare
+from phoneport.acoustic.training_set import prepare
 from phoneport.api.inputs import (
     Options,
     PathLike,
@@ -24,19 +23,6 @@ from phoneport.formats.corpus import Corpus, Problem, Utterance
 from phoneport.phones.transcripts import apply_lexicon
 
 log = logging.getLogger(__name__)
-
-# An adapted network is surer of itself, so odd voices fit worse too. On dev data no swapped
-# transcript had a misfit under this.
-ADAPTED_MISFIT = 3.25
-
-
-def unlike_transcripts(model: AcousticModel, examples: Sequence[Example]) -> set[str]:
-    """The ids of the utterances that do not sound like their transcripts."""
-    doubted = set(mismatched(model, examples))
-    if model.made.get("method") != "finetune":
-        return doubted
-    suspects = (example for example in examples if example.utterance.id in doubted)
-    return {e.utterance.id for e in suspects if misfit(model, e) > ADAPTED_MISFIT}
 
 
 def set_aside(corpus: Corpus, too_short: Collection[str], unlike: Collection[str]) -> Corpus:
@@ -76,5 +62,5 @@ def validate(
         data = prepare(speech, lexicon, listener.front_end)
         if not set(data.phones) <= set(listener.phones):
             listener = methods.find_method(listener, "transfer")(listener, data, methods.Options())
-        speech = set_aside(speech, (), unlike_transcripts(listener, data.examples))
+        speech = set_aside(speech, (), mismatched(listener, data.examples))
     return summarise(speech)

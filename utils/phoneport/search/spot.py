@@ -121,12 +121,13 @@ def find(index: Index, keyword: str, chains: Sequence[Chain], keep_all: bool) ->
         found = list(thread_map(partial(_candidates, index, chain), index.shards))
         states = round(chain.states * _STATES / index.model.states)
         tail, spread = _chance(np.concatenate([m for m, _ in found]), stretches, states)
-        for number, (_, (costs, first, end)) in enumerate(found):
+        for number, (_, (costs, *frames)) in enumerate(found):
             scores = (tail - costs) / spread
-            columns.append((scores, np.full(len(costs), number), first, end))
+            columns.append((scores, np.full(len(costs), number), *frames))
     scores, shards, firsts, ends = map(np.concatenate, zip(*columns, strict=True))
     wanted = min(_RUNNERS_UP + _RUNNERS_UP_AN_HOUR * index.seconds / 3600, _MOST_RUNNERS_UP)
-    hits, passed = [], 0
+    hits: list[Hit] = []
+    passed = 0
     order = np.lexsort((firsts, shards, -scores))
     for score, shard, first, end in _best_apart(
         (float(scores[i]), int(shards[i]), int(firsts[i]), int(ends[i])) for i in order

@@ -96,8 +96,8 @@ def _mask(x: np.ndarray, random: Random, strength: float) -> None:
         first = random.integers(0, _BANDS - width + 1)
         x[:, first : first + width] = x[:, first : first + width].mean() if width else 0
     for _ in range(len(x) // 70):
-        first = random.integers(len(x))
-        x[first : first + random.integers(0, 1 + round(7 * strength))] = 0
+        start = random.integers(len(x))
+        x[start : start + random.integers(0, 1 + round(7 * strength))] = 0
 
 
 def augment(x: np.ndarray, random: Random, strength: float, masking: float) -> np.ndarray:

@@ -64,7 +64,8 @@ def _backpropagate(
     drawn = [
         sources[i] for i in random.choice(len(shares), schedule.chunks, p=shares / shares.sum())
     ]
-    tempos = np.exp(random.uniform(*np.log(schedule.tempo), schedule.chunks))
+    slowest, fastest = np.log(schedule.tempo)
+    tempos = np.exp(random.uniform(slowest, fastest, schedule.chunks))
     chunks = [draw_chunk(s.shard, random, tempo) for s, tempo in zip(drawn, tempos, strict=True)]
     bands = [augment(chunk[0], random, schedule.strength, schedule.masking) for chunk in chunks]
     keep = None
