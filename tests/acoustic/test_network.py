@@ -13,6 +13,7 @@ from phoneport.acoustic.neural.inventory import with_inventory
 from phoneport.acoustic.neural.network import Network, torch
 from phoneport.acoustic.neural.shard import Shard
 from phoneport.acoustic.storage import BUNDLED, load_model
+from phoneport.errors import InputError
 from phoneport.formats.corpus import Corpus, Utterance
 from phoneport.phones.lexicon import Lexicon
 from phoneport.workflow import ROOT
@@ -142,3 +143,9 @@ def test_adapting_sets_bad_lines_aside_forecasts_and_self_trains(
     s, o, p, a = map(model.phone_ids.get, "sopa")
     assert model.ngram.probability((p, a, 0), s) > 0.8
     assert model.ngram.probability((0, s, o), p) > 0.8
+
+
+def test_recordings_that_a_method_cannot_use_are_refused(universal, tmp_path):
+    nothing = Corpus(tmp_path, ())
+    with pytest.raises(InputError, match="--untranscribed serves only"):
+        methods.adapt(universal, nothing, Lexicon({}), "transfer", None, methods.Options(nothing))

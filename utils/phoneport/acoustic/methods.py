@@ -135,6 +135,10 @@ def adapt(
     dev: Corpus | None = None,
     options: Options | None = None,
 ) -> AcousticModel:
-    run = find_method(source, method)
+    run, options = find_method(source, method), options or Options()
+    if options.untranscribed and run is not NEURAL_METHODS["finetune"]:
+        raise InputError("--untranscribed serves only the fine-tuning of a network")
+    if options.text and isinstance(source, GmmModel):
+        raise InputError("--text serves only networks", remedy="Leave out --from to use one")
     data = prepare(corpus, lexicon, source.front_end)
-    return _tuned(run(source, data, options or Options()), dev)
+    return _tuned(run(source, data, options), dev)
