@@ -8,6 +8,7 @@ import pytest
 import soundfile
 
 from phoneport.acoustic import methods
+from phoneport.acoustic.decode import PhoneDecoder, spoken_phones
 from phoneport.acoustic.neural import adapt, criterion, pretrain
 from phoneport.acoustic.neural.inventory import with_inventory
 from phoneport.acoustic.neural.network import Network, torch
@@ -45,6 +46,13 @@ def test_numpy_and_pytorch_give_the_same_scores(universal):
     expected = network(bands).detach().cpu().numpy()
     np.testing.assert_allclose([universal.scores(x) for x in bands], expected, atol=2e-3)
     assert universal.scores(bands[0, :1]).shape == (0, len(universal.transitions))
+
+
+def test_the_bundled_model_recognises_only_its_common_phones(universal):
+    scores = np.zeros((40, len(universal.transitions)), np.float32)
+    for phone, score in (("kʼ", 20), ("a", 10)):
+        scores[:, 2 * universal.phone_ids[phone] + np.arange(2)] = score
+    assert set(spoken_phones(universal, PhoneDecoder(universal)(scores))) == {"a"}
 
 
 def test_the_denominator_sums_over_all_paths():

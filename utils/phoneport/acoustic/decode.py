@@ -23,6 +23,9 @@ class PhoneDecoder:
     def __init__(self, model: AcousticModel) -> None:
         self.model = model
         loop = ngram_graph(model.ngram, model.lm_weight, model.phone_penalty)
+        if model.core:
+            allowed = {0, *(model.phone_ids[phone] for phone in model.core)}
+            loop.units = [unit for unit in loop.units if unit[2] in allowed]
         self.graph = compile_graph(loop, model)
 
     def __call__(self, scores: np.ndarray) -> Alignment | None:

@@ -20,7 +20,8 @@ class AcousticModel(ABC):
 
     `transitions` is [pdfs, 2]: the log score of staying in a state and of leaving it.
     Decoding maximises acoustic score + lm_weight * (log P(phones) - phone_penalty * phones).
-    `made` records how the model was made, as JSON.
+    `made` records how the model was made, as JSON. `core`, if given, names the phones that
+    recognition and indexes keep to: a multilingual model's rare phones fit too much by chance.
     """
 
     kind: ClassVar[str]
@@ -37,6 +38,7 @@ class AcousticModel(ABC):
     ngram: PhoneNgram
     lm_weight: float
     phone_penalty: float
+    core: tuple[str, ...] = ()
     made: dict[str, Any] = field(default_factory=dict)
 
     @abstractmethod

@@ -28,8 +28,7 @@ class FrameCosts:
 
     def __init__(self, model: AcousticModel) -> None:
         self.model = model
-        core = getattr(model, "core", ())
-        self.phones: tuple[str, ...] = (model.phones[0], *core) if core else model.phones
+        self.phones = (model.phones[0], *model.core) if model.core else model.phones
         self.rows = len(self.phones) * model.states
         numbers = np.array([model.phone_ids[phone] for phone in self.phones])
         contexts = np.arange(len(model.phones) if model.context_dependent else 1)

@@ -27,8 +27,7 @@ class NeuralModel(AcousticModel):
     Block i adds `project.i` [width, width] of the rectified `context.i` [width, 3 * width] of the
     layer-normalised frames t - d, t and t + d, for d = dilations[i]. `output` is [pdfs, width].
     `articulation` [STATES, articulatory features, width + 1], if present, says how an output row
-    and its bias change with a phone's features. `core` names the phones that an index keeps,
-    where there are too many to keep all.
+    and its bias change with a phone's features.
     """
 
     kind: ClassVar[str] = "neural"
@@ -38,7 +37,6 @@ class NeuralModel(AcousticModel):
 
     weights: dict[str, np.ndarray]
     dilations: tuple[int, ...]
-    core: tuple[str, ...] = ()
 
     @cached_property
     def _float32(self) -> dict[str, np.ndarray]:
