@@ -40,6 +40,7 @@ def two_state_model(seed, triphones=False, order=2):
         frame_shift=0.02,
         transitions=np.log(random.dirichlet([4, 4], 18)),
         ngram=PhoneNgram.estimate(random.integers(1, 3, (5, 4)).tolist(), 3, order),
+        core=(),
         lm_weight=2.0,
         phone_penalty=0.3,
     )
