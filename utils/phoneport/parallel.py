@@ -1,10 +1,12 @@
 """Thread pools and progress bars. The kernels release the GIL, so threads use every core."""
 
 import os
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
+from itertools import islice
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -14,6 +16,8 @@ from phoneport.errors import InputError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_BATCH_SECONDS, _LARGEST_BATCH = 0.03, 32
 
 
 def thread_count() -> int:
@@ -38,21 +42,30 @@ def _controller() -> ThreadpoolController:
 def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """Lazy `map` over a thread pool, in order, with few results in flight.
 
+    Quick items travel in batches, since waking a thread can cost as much as one of them.
     BLAS runs on one thread meanwhile, so results do not depend on the number of cores.
     """
-    threads = thread_count()
+    threads, remaining = thread_count(), iter(items)
+
+    def run(batch: list[Item]) -> tuple[list[Result], float]:
+        started = time.perf_counter()
+        return list(map(function, batch)), time.perf_counter() - started
+
     with _controller().limit(limits=1, user_api="blas"):
         if threads == 1:
-            yield from map(function, items)
+            yield from map(function, remaining)
             return
         with ThreadPoolExecutor(threads) as pool:
-            pending: deque[Future[Result]] = deque()
-            for item in items:
-                pending.append(pool.submit(function, item))
-                if len(pending) > 4 * threads:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
+            pending: deque[Future[tuple[list[Result], float]]] = deque()
+            size = 1
+            while (batch := list(islice(remaining, size))) or pending:
+                if batch:
+                    pending.append(pool.submit(run, batch))
+                if not batch or len(pending) > 2 * threads:
+                    results, seconds = pending.popleft().result()
+                    fitting = int(len(results) * _BATCH_SECONDS / max(seconds, 1e-9))
+                    size = max(1, min(fitting, 2 * size, _LARGEST_BATCH))
+                    yield from results
 
 
 def progress(items: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:

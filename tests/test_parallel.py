@@ -1,0 +1,26 @@
+from itertools import count, islice
+
+import pytest
+
+from phoneport.parallel import thread_map
+
+
+@pytest.fixture(autouse=True, params=["1", "3"])
+def threads(request, monkeypatch):
+    monkeypatch.setenv("PHONEPORT_THREADS", request.param)
+
+
+@pytest.mark.parametrize("length", [0, 1, 5, 2000])
+def test_results_come_in_order(length):
+    assert list(thread_map(str, range(length))) == list(map(str, range(length)))
+
+
+def test_an_endless_input_is_read_only_a_little_ahead():
+    numbers = count()
+    assert list(islice(thread_map(abs, numbers), 1000)) == list(range(1000))
+    assert next(numbers) < 1300
+
+
+def test_an_error_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        list(thread_map(lambda n: 1 / (n - 500), range(1000)))
