@@ -4,7 +4,7 @@ import pytest
 import soundfile
 
 from phoneport.acoustic import spectra
-from phoneport.acoustic.features import Features, FrontEnd, add_deltas, extract, splice
+from phoneport.acoustic.features import Features, FrontEnd, extract, splice
 from phoneport.acoustic.neural.model import FRONT_END
 from phoneport.formats.corpus import Utterance
 
@@ -46,7 +46,9 @@ def test_deltas_are_kaldis_regression_over_repeated_edges(length):
         return np.einsum("tkd,k->td", x[rows.clip(0, length - 1)], taps)
 
     expected = np.hstack([x, filtered(first), filtered(np.convolve(first, first))])
-    np.testing.assert_allclose(add_deltas(x, 2), expected, atol=1e-6)
+    np.testing.assert_allclose(
+        FrontEnd(normalise="none").finish(x, np.ones((3, x.shape[1]))), expected, atol=1e-6
+    )
 
 
 def test_splicing_repeats_the_edges():

@@ -1,7 +1,6 @@
 import csv
 import shutil
 from dataclasses import replace
-from types import SimpleNamespace
 
 import pytest
 import soundfile
@@ -12,9 +11,7 @@ from pympi import Eaf
 from tone_language import ARCHIVE, KEYWORD, RATE, speak
 
 import phoneport
-from phoneport.acoustic.align import Span
-from phoneport.acoustic.storage import load_model
-from phoneport.api.annotating import _later
+from phoneport.acoustic.storage import load_model, save_model
 from phoneport.cli.main import main
 from phoneport.formats.marks import Mark, write_marks
 from phoneport.formats.nist import read_kwslist
@@ -59,13 +56,6 @@ def test_alignment_has_real_times_and_keeps_the_users_tiers(project):
     assert {"ft@Ana", "Ana - words", "Ben - phones"} <= set(eaf.tiers)
     assert eaf.get_annotation_data_for_tier("Ana - words")[0][2] == project.words["story"][0][2]
     assert textgrid.openTextgrid("out/talk.TextGrid", False).tierNames == ("Ana", "words", "phones")
-
-
-def test_a_networks_early_starts_are_corrected_and_pauses_stay():
-    spans = [Span("a", 0, 0.1), Span("b", 0.1, 0.2), Span("c", 0.5, 0.6)]
-    moved = _later(SimpleNamespace(kind="neural"), spans)
-    assert [(span.start, span.end) for span in moved] == [(0.035, 0.12), (0.12, 0.2), (0.535, 0.6)]
-    assert _later(SimpleNamespace(kind="mono"), spans) == spans
 
 
 def test_transcription_covers_whole_recordings(project):
@@ -160,6 +150,37 @@ def test_lattice_indexes_are_searched_and_fused(project):
     assert run("search", "a", KEYWORD, "--fuse", "b", "--all", "--out", "hits.tsv") == 0
     assert best_starts(table("hits.tsv")) == planted(project)
     assert phoneport.open_index("a").recordings["talk"] == project.recordings / "talk.wav"
+
+
+def test_a_lattice_index_decodes_only_what_changed(project, tmp_path, caplog):
+    folder = shutil.copytree(project.recordings, tmp_path / "corpus")
+    (folder / f"{ARCHIVE}.flac").rename("later.flac")
+
+    def update(out="index"):
+        caplog.clear()
+        assert run("index", project.model, folder, "--out", out, "--lattices") == 0
+        return caplog.text
+
+    assert "2 indexed, 0 unchanged, 0 removed" in update()
+    shutil.move("later.flac", folder / "a.flac")
+    assert "1 indexed, 2 unchanged, 0 removed" in update()
+    soundfile.write(folder / "story.wav", speak([["mata", "kisu"]], 9)[0], RATE)
+    (folder / "talk.wav").unlink()
+    phoneport.open_index("index")
+    assert "2 of the recordings" in caplog.text
+    assert "1 indexed, 1 unchanged, 1 removed" in update()
+    assert "0 indexed, 2 unchanged, 0 removed" in update()
+    update("anew")
+    for name in ("arcs.npy", "counts.npy", "steps.npy", "offsets.npy"):
+        assert (tmp_path / "index" / name).read_bytes() == (tmp_path / "anew" / name).read_bytes()
+    hits = phoneport.open_index("index").search(KEYWORD, keep_all=True)
+    assert sorted(hit.start for hit in hits[:3]) == planted(project)
+
+    (tmp_path / "index/arcs.npy").write_bytes(b"")
+    assert "2 indexed, 0 unchanged" in update()
+    save_model(replace(load_model(project.model), phone_penalty=3.0), tmp_path / "other")
+    assert run("index", "other", folder, "--out", "index", "--lattices") == 0
+    assert "another model" in caplog.text
 
 
 def test_bad_files_are_named_counted_and_passed_over(project, tmp_path, capsys, caplog):

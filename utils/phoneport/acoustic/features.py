@@ -50,9 +50,7 @@ class FrontEnd:
 
     def raw(self, samples: np.ndarray) -> np.ndarray:
         """[frames, raw_dimension], before normalisation."""
-        bands = spectra.filterbank(samples, self.rate, self.bands)
-        if self.floor:
-            bands = np.log(np.exp(bands) + np.float32(self.floor))
+        bands = spectra.filterbank(samples, self.rate, self.bands, self.floor)
         return spectra.cepstra(bands, self.cepstra) if self.cepstra else bands
 
     def statistics(self, raw: np.ndarray) -> np.ndarray:
@@ -65,15 +63,11 @@ class FrontEnd:
 
     def finish(self, raw: np.ndarray, statistics: np.ndarray) -> np.ndarray:
         """[frames, dimension]: normalised, with deltas and spliced."""
-        mean, square = statistics[1:] / max(statistics[0, 0], 1)
-        if self.normalise == "speech":
-            floor = np.float32(mean.max() - DYNAMIC_RANGE)
-            raw, mean = np.maximum(raw, floor), np.maximum(mean, floor)
-        if self.normalise != "none":
-            raw = raw - mean.astype(np.float32)
-        if self.normalise == "variance":
-            raw /= np.sqrt(np.maximum(square - mean * mean, 1e-3)).astype(np.float32)
-        return splice(add_deltas(raw, self.deltas), self.splice)
+        if self.normalise == "none":
+            statistics = np.zeros_like(statistics)
+        depth = DYNAMIC_RANGE if self.normalise == "speech" else np.inf
+        frames = _finish(raw, statistics, depth, self.normalise == "variance", self.deltas)
+        return splice(frames, self.splice)
 
 
 WIDEBAND = FrontEnd(rate=16000, bands=30)
@@ -91,32 +85,38 @@ def toward(front_end: FrontEnd, own: np.ndarray, others: np.ndarray) -> np.ndarr
     return np.asarray(own + _BORROWED_FRAMES * borrowed)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
-def _with_deltas(frames: np.ndarray, order: int) -> np.ndarray:
-    length, width = frames.shape
-    padded = np.empty((length + 4 * order, width), np.float32)
-    for t in range(len(padded)):
-        for d in range(width):
-            padded[t, d] = frames[min(max(t - 2 * order, 0), length - 1), d]
+# It keeps the GIL: it is over sooner than another thread would wake.
+@njit(cache=True, error_model="numpy")
+def _finish(
+    raw: np.ndarray, statistics: np.ndarray, depth: float, unit_variance: bool, order: int
+) -> np.ndarray:
+    """Floor at `depth` under the highest mean, normalise, and append deltas as Kaldi does."""
+    length, width = raw.shape
     out = np.empty((length, width * (order + 1)), np.float32)
-    flat = padded.ravel()  # one long loop vectorises, where rows of 13 do not
+    if length == 0:
+        return out
+    mean, square = statistics[1:] / max(statistics[0, 0], 1)
+    floor = np.float32(mean.max() - depth)
+    shift, spread = np.maximum(mean, floor).astype(np.float32), np.ones(width, np.float32)
+    if unit_variance:
+        spread = np.sqrt(np.maximum(square - mean * mean, 1e-3)).astype(np.float32)
+    # One long loop vectorises, where rows of 13 do not.
+    flat = np.empty((length + 4 * order) * width, np.float32)
+    for t in range(length + 4 * order):
+        row, target = raw[min(max(t - 2 * order, 0), length - 1)], flat[t * width :]
+        for d in range(width):
+            target[d] = (max(row[d], floor) - shift[d]) / spread[d]
     for level in range(order + 1):
-        skipped = 2 * (order - level)
         for t in range(length):
+            source, target = flat[(t + 2 * (order - level)) * width :], out[t, level * width :]
             for d in range(width):
-                out[t, level * width + d] = flat[(t + skipped) * width + d]
+                target[d] = source[d]
         if level < order:
-            near = flat[3 * width : -width] - flat[width : -3 * width]
-            far = flat[4 * width :] - flat[: -4 * width]
-            flat = np.float32(0.1) * near + np.float32(0.2) * far
+            a, b, c, e = flat, flat[width:], flat[3 * width :], flat[4 * width :]
+            flat = np.empty(len(e), np.float32)
+            for i in range(len(flat)):
+                flat[i] = np.float32(0.1) * (c[i] - b[i]) + np.float32(0.2) * (e[i] - a[i])
     return out
-
-
-def add_deltas(frames: np.ndarray, order: int) -> np.ndarray:
-    """Append regression coefficients over two frames each side, as Kaldi's add-deltas does."""
-    if order == 0 or not len(frames):
-        return np.tile(frames, order + 1) if order else frames
-    return _with_deltas(frames, order)
 
 
 def splice(frames: np.ndarray, context: int) -> np.ndarray:

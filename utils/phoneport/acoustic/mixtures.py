@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 
-_FRAMES_IN_CACHE = 128
+from phoneport.acoustic import mixture_kernels
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,61 +42,29 @@ class Mixtures:
         constant = np.log(self.weights) - normaliser / 2
         return np.column_stack([linear, -0.5 / self.variances, constant]).astype(np.float32)
 
-    def _rows(self, pdfs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        sizes = self.sizes[pdfs]
-        offsets = np.concatenate([[0], np.cumsum(sizes)])
-        return np.repeat(self.offsets[pdfs] - offsets[:-1], sizes) + np.arange(offsets[-1]), offsets
-
     def select(self, pdfs: Sequence[int] | np.ndarray) -> "Mixtures":
         """Copies of these pdfs, in this order."""
-        rows, offsets = self._rows(np.asarray(pdfs))
+        chosen = np.asarray(pdfs)
+        sizes = self.sizes[chosen]
+        offsets = np.concatenate([[0], np.cumsum(sizes)])
+        rows = np.repeat(self.offsets[chosen] - offsets[:-1], sizes) + np.arange(offsets[-1])
         return Mixtures(offsets, self.weights[rows], self.means[rows], self.variances[rows])
 
     def scores(self, frames: np.ndarray, pdfs: np.ndarray | None = None) -> np.ndarray:
         """[frames, pdfs] log likelihoods."""
-        coefficients, offsets = self.coefficients, self.offsets
-        if pdfs is not None:
-            rows, offsets = self._rows(pdfs)
-            coefficients = coefficients[rows]
-        expanded = expand(frames)
-        out = np.empty((len(frames), len(offsets) - 1), np.float32)
-        for first in range(0, len(frames), _FRAMES_IN_CACHE):
-            block = coefficients @ expanded[first : first + _FRAMES_IN_CACHE].T
-            peaks = _subtract_peaks(block, offsets)
-            sums = _sum_rows(np.exp(block, out=block), offsets)
-            out[first : first + _FRAMES_IN_CACHE] = (peaks + np.log(sums)).T
-        return out
+        pdfs = np.arange(len(self.offsets) - 1) if pdfs is None else pdfs
+        return mixture_kernels.scores(
+            np.ascontiguousarray(frames, np.float32),
+            self.coefficients,
+            self.offsets,
+            pdfs.astype(np.int64),
+        )
 
 
 def expand(frames: np.ndarray) -> np.ndarray:
     """[frames, 2 * dimension + 1] rows of [x, x * x, 1]."""
     ones = np.ones((len(frames), 1), np.float32)
     return np.concatenate([frames, frames * frames, ones], axis=1, dtype=np.float32)
-
-
-@njit(cache=True, nogil=True, fastmath=True)
-def _subtract_peaks(block: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    peaks = np.full((len(offsets) - 1, block.shape[1]), np.float32(-1e30))
-    for pdf in range(len(peaks)):
-        peak = peaks[pdf]
-        for row in block[offsets[pdf] : offsets[pdf + 1]]:
-            for t in range(len(row)):
-                peak[t] = max(peak[t], row[t])
-        for row in block[offsets[pdf] : offsets[pdf + 1]]:
-            for t in range(len(row)):
-                row[t] = max(row[t] - peak[t], np.float32(-60))  # denormals are slow
-    return peaks
-
-
-@njit(cache=True, nogil=True, fastmath=True)
-def _sum_rows(block: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    sums = np.zeros((len(offsets) - 1, block.shape[1]), np.float32)
-    for pdf in range(len(sums)):
-        total = sums[pdf]
-        for row in block[offsets[pdf] : offsets[pdf + 1]]:
-            for t in range(len(row)):
-                total[t] += row[t]
-    return sums
 
 
 @dataclass
@@ -136,50 +103,12 @@ class Statistics:
         self, mixtures: Mixtures, frames: np.ndarray, pdfs: np.ndarray, hard: bool = False
     ) -> None:
         """Add frames aligned to `pdfs`; `hard` gives each frame to its best Gaussian alone."""
-        self.log_likelihood += _accumulate(
-            frames, pdfs, mixtures.coefficients, mixtures.offsets, hard, self.sums, self.visits
+        frames, pdfs = np.ascontiguousarray(frames, np.float32), pdfs.astype(np.int32, copy=False)
+        entered = pdfs[np.diff(pdfs, prepend=-1) != 0]
+        self.visits += np.bincount(entered, minlength=len(self.visits))
+        self.log_likelihood += mixture_kernels.accumulate(
+            frames, pdfs, mixtures.coefficients, mixtures.offsets, hard, self.sums
         )
-
-
-@njit(cache=True, nogil=True, fastmath=True)
-def _accumulate(
-    frames: np.ndarray,
-    pdfs: np.ndarray,
-    coefficients: np.ndarray,
-    offsets: np.ndarray,
-    hard: bool,
-    sums: np.ndarray,
-    visits: np.ndarray,
-) -> float:
-    dimension = frames.shape[1]
-    x = np.ones(2 * dimension + 1, np.float32)
-    shares = np.empty(len(coefficients), np.float32)
-    log_likelihood = 0.0
-    for t in range(len(frames)):
-        for d in range(dimension):
-            x[d], x[dimension + d] = frames[t, d], frames[t, d] * frames[t, d]
-        visits[pdfs[t]] += t == 0 or pdfs[t] != pdfs[t - 1]
-        first, last = offsets[pdfs[t]], offsets[pdfs[t] + 1]
-        best = first
-        for g in range(first, last):
-            score = np.float32(0)
-            for d in range(len(x)):
-                score += coefficients[g, d] * x[d]
-            shares[g] = score
-            if score > shares[best]:
-                best = g
-        peak, total = shares[best], np.float32(0)
-        for g in range(first, last):
-            counts = g == best or (not hard and shares[g] > peak - 9)
-            shares[g] = np.exp(shares[g] - peak) if counts else 0
-            total += shares[g]
-        log_likelihood += peak + np.log(total)
-        for g in range(first, last):
-            if shares[g] > 0:
-                share = shares[g] / total
-                for d in range(len(x)):
-                    sums[g, d] += share * x[d]
-    return log_likelihood
 
 
 def pdf_occupancy(mixtures: Mixtures, statistics: Statistics) -> np.ndarray:

@@ -29,6 +29,8 @@ class AcousticModel(ABC):
     frame_shift: ClassVar[float] = 0.01
     # Brings the scores of frames, which are not independent, to the scale of probabilities.
     score_scale: ClassVar[float] = 0.4
+    # Seconds by which its paths start a phone early: inside speech, and after a pause.
+    early_by: ClassVar[tuple[float, float]] = (0.0, 0.0)
     context_dependent: ClassVar[bool] = False
 
     phones: tuple[str, ...]

@@ -57,8 +57,15 @@ def _window_frames(samples: np.ndarray, shift: int, window: np.ndarray, out: np.
             row[i + 1] = (frame[i + 1] - _PREEMPHASIS * frame[i] - offset) * window[i + 1]
 
 
-def filterbank(samples: np.ndarray, rate: int, bands: int) -> np.ndarray:
-    """[frames, bands] log mel energies of samples in -1 to 1, on Kaldi's 16-bit scale."""
+@njit(cache=True, fastmath=True)
+def _floor(energies: np.ndarray, added: np.float32) -> None:
+    for row in energies:
+        for band in range(len(row)):
+            row[band] = max(row[band], _FLOOR) + added
+
+
+def filterbank(samples: np.ndarray, rate: int, bands: int, added: float = 0.0) -> np.ndarray:
+    """[frames, bands] log(mel energy + added) of samples in -1 to 1, on Kaldi's 16-bit scale."""
     length, shift = int(rate * FRAME_LENGTH), int(rate * FRAME_SHIFT)
     points = 1 << (length - 1).bit_length()
     samples = np.ascontiguousarray(samples, np.float32)
@@ -70,7 +77,8 @@ def filterbank(samples: np.ndarray, rate: int, bands: int) -> np.ndarray:
         _window_frames(samples[first * shift :], shift, window, frames[: len(block)])
         spectrum = scipy.fft.rfft(frames[: len(block)]).view(np.float32)
         np.matmul(np.square(spectrum, out=spectrum), _filters(rate, bands, points), out=block)
-    return np.log(np.maximum(energies, _FLOOR, out=energies), out=energies)
+    _floor(energies, np.float32(added))
+    return np.log(energies, out=energies)
 
 
 def cepstra(log_energies: np.ndarray, count: int) -> np.ndarray:

@@ -1,13 +1,15 @@
 """Viterbi training of GMM-HMMs with mixture splitting."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 from typing import TypeVar
 
 import numpy as np
 
-from phoneport.acoustic.align import align_graph, alignment_graph
+from phoneport.acoustic.align import Aligner
 from phoneport.acoustic.gmm import GmmModel
 from phoneport.acoustic.mixtures import Mixtures, Statistics, pdf_occupancy, reestimate, split
 from phoneport.acoustic.training_set import Example, TrainingSet, estimate_ngram
@@ -26,7 +28,7 @@ FRAMES_PER_GAUSSIAN = 100
 MOST_GAUSSIANS = 2000
 _WARM_START_MINUTES = 11
 _TRAINING_BEAM = 200.0
-_EXAMPLES_PER_CHUNK = 64
+_FRAMES_PER_CHUNK = 32_000
 
 
 def default_gaussians(data: TrainingSet) -> int:
@@ -71,27 +73,34 @@ def equal_alignment(model: GmmModel, example: Example) -> np.ndarray | None:
     return pdfs
 
 
-def align_pdfs(model: GmmModel, examples: Sequence[Example]) -> FramePdfs:
-    def one(example: Example) -> np.ndarray | None:
-        graph = alignment_graph(model, example.transcript)
-        path = align_graph(model, example.features, graph, _TRAINING_BEAM)
-        return path.pdfs if path else None
+def _frame_pdfs(aligner: Aligner, model: GmmModel) -> FramePdfs:
+    return [path.pdfs if path else None for path in aligner(model)]
 
-    return list(thread_map(one, examples))
+
+def align_pdfs(model: GmmModel, examples: Sequence[Example]) -> FramePdfs:
+    return _frame_pdfs(Aligner(examples, _TRAINING_BEAM), model)
+
+
+def _chunks(
+    examples: Sequence[Example], alignments: FramePdfs
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The aligned examples' features and pdfs, joined into pieces of a few minutes."""
+    aligned = [(e, pdfs) for e, pdfs in zip(examples, alignments, strict=True) if pdfs is not None]
+    numbers = np.cumsum([len(pdfs) for _, pdfs in aligned]) // _FRAMES_PER_CHUNK
+    for _, group in groupby(zip(numbers, aligned, strict=True), itemgetter(0)):
+        own, pdfs = zip(*map(itemgetter(1), group), strict=True)
+        yield np.concatenate([example.features for example in own]), np.concatenate(pdfs)
 
 
 def accumulate(
     model: GmmModel, examples: Sequence[Example], alignments: FramePdfs, hard: bool = False
 ) -> Statistics:
-    def chunk(first: int) -> Statistics:
-        part, rows = Statistics.empty(model.mixtures), slice(first, first + _EXAMPLES_PER_CHUNK)
-        for example, pdfs in zip(examples[rows], alignments[rows], strict=True):
-            if pdfs is not None:
-                part.accumulate(model.mixtures, model.project(example.features), pdfs, hard)
+    def gather(chunk: tuple[np.ndarray, np.ndarray]) -> Statistics:
+        part = Statistics.empty(model.mixtures)
+        part.accumulate(model.mixtures, model.project(chunk[0]), chunk[1], hard)
         return part
 
-    chunks = thread_map(chunk, range(0, len(examples), _EXAMPLES_PER_CHUNK))
-    return sum(chunks, Statistics.empty(model.mixtures))
+    return sum(thread_map(gather, _chunks(examples, alignments)), Statistics.empty(model.mixtures))
 
 
 def update(model: Gmm, statistics: Statistics, gaussians: int = 0) -> Gmm:
@@ -112,10 +121,10 @@ def viterbi_train(
 
     `made["log_likelihoods"]` gets each iteration's log likelihood per frame.
     """
-    likelihoods = []
+    likelihoods, aligner = [], Aligner(data.examples, _TRAINING_BEAM)
     for realign, gaussians in progress(schedule, "training", len(schedule)):
         if realign:
-            alignments = align_pdfs(model, data.examples)
+            alignments = _frame_pdfs(aligner, model)
         statistics = accumulate(model, data.examples, alignments)
         if not statistics.occupancy.any():
             raise InputError("every clip is too short for its transcript", data.path)

@@ -1,6 +1,7 @@
 """The best path through a graph: token passing with a beam."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -34,12 +35,17 @@ def best_path(
 ) -> Alignment | None:
     """`scores` is [frames, pdfs] and `transitions` [pdfs, 2]. None if no path reaches the end."""
     transitions = np.ascontiguousarray(transitions, np.float32)
-    score, units, bounds = _pass_tokens(graph, scores, transitions, float(beam))
-    if score < _NONE / 2 or not len(units):
-        return None
+    found = _search(*graph, scores, transitions, float(beam))
+    return Alignment(*found) if len(found[0]) else None
+
+
+@njit(cache=True, nogil=True)
+def _search(*arguments: Any) -> tuple[Any, ...]:
+    """One call for the whole search. Numba takes the graph's arrays far sooner than the tuple."""
+    graph, (scores, transitions, beam) = SearchGraph(*arguments[:-3]), arguments[-3:]
+    score, units, bounds = _pass_tokens(graph, scores, transitions, beam)
     pdfs, states = _align_states(graph.unit_pdfs[units], bounds, scores, transitions)
-    phones, labels = graph.unit_phones[units], graph.unit_labels[units]
-    return Alignment(phones, labels, bounds, pdfs, states, score)
+    return graph.unit_phones[units], graph.unit_labels[units], bounds, pdfs, states, score
 
 
 @njit(cache=True, nogil=True)
@@ -137,7 +143,7 @@ def _pass_tokens(
             graph, node_score, node_history, reached, count, queue, queued, threshold
         )
 
-    last = node_history[END] if node_score[END] > _NONE else -1
+    last = node_history[END] if node_score[END] > _NONE / 2 else -1
     length, row = 0, last
     while row >= 0:
         length, row = length + 1, ends[row, 2]

@@ -8,7 +8,6 @@ from typing import Unpack
 from phoneport.acoustic import align as aligner
 from phoneport.acoustic.align import Span
 from phoneport.acoustic.mismatch import mismatched
-from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.training_set import prepare
 from phoneport.acoustic.transcribe import transcribe as recognise
 from phoneport.acoustic.words import transcribe_words
@@ -40,22 +39,6 @@ from phoneport.phones.transcripts import apply_lexicon
 
 # An utterance with its spans by level ("words", "phones"). Text and CTM hold the first level.
 Labelled = tuple[Utterance, Mapping[str, Sequence[Span]]]
-
-# Seconds by which a kind of model starts a phone early: inside speech, and after a pause. They are
-# medians on dev data, against a GMM trained on an hour and against the onset of energy.
-EARLY_BY = {"neural": (0.02, 0.035)}
-SHORTEST_SPAN = 0.005
-
-
-def _later(model: AcousticModel, spans: Sequence[Span]) -> list[Span]:
-    """Correct the start of each span. An end moves only where another span starts."""
-    (inside, after_pause), ends = EARLY_BY.get(model.kind, (0, 0)), {span.end for span in spans}
-    moved = {}
-    for span in spans:
-        room = max(0, span.end - span.start - SHORTEST_SPAN)
-        delay = inside if span.start in ends else after_pause
-        moved[span.start] = round(span.start + min(delay, room), 4)
-    return [Span(s.text, moved[s.start], moved.get(s.end, s.end)) for s in spans]
 
 
 def _tiers(labelled: Sequence[Labelled]) -> list[Tier]:
@@ -133,8 +116,8 @@ def align(
         if path is None:
             too_short.append(utterance.id)
         elif utterance.id not in unlike:
-            words = _later(acoustic, aligner.word_spans(acoustic, utterance, path))
-            phones = _later(acoustic, aligner.phone_spans(acoustic, utterance, path))
+            words = aligner.word_spans(acoustic, utterance, path)
+            phones = aligner.phone_spans(acoustic, utterance, path)
             labelled.append((utterance, {"words": words, "phones": phones}))
     kept = set_aside(speech, too_short, unlike)
     usable(kept, named=len(speech.problems))
@@ -172,6 +155,4 @@ def transcribe(
             "words",
             transcribe_words(acoustic, speech.utterances, network, lexicon, lm_weight),
         )
-    return summarise(
-        speech, output.write((u, {level: _later(acoustic, spans)}) for u, spans in heard)
-    )
+    return summarise(speech, output.write((u, {level: spans}) for u, spans in heard))

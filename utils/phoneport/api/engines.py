@@ -12,10 +12,21 @@ from phoneport.formats.hits import Hit
 from phoneport.formats.store import read_header
 from phoneport.phones.inventory import Inventory
 from phoneport.phones.lexicon import Lexicon, Pronunciation
+from phoneport.search.changes import has_changed
 
 log = logging.getLogger(__name__)
 
 Keywords = Mapping[str, Sequence[Pronunciation]]
+
+
+def _warn_of(stale: Sequence[Path]) -> None:
+    if stale:
+        log.warning(
+            "%d of the recordings, such as %s, changed or went after they were indexed. "
+            "Run `phoneport index` again",
+            len(stale),
+            stale[0],
+        )
 
 
 class FrameEngine:
@@ -28,13 +39,7 @@ class FrameEngine:
         self.lexicon = choose_lexicon(options, self.index.lexicon)
         self.inventory, self.seconds = self.index.inventory, self.index.seconds
         self.audio = {name: recording.audio for name, recording in self.index.recordings.items()}
-        if stale := [name for name in self.audio if self.index.is_stale(name)]:
-            log.warning(
-                "%d of the recordings, such as %s, changed or went after they were indexed. "
-                "Run `phoneport index` again",
-                len(stale),
-                self.audio[stale[0]],
-            )
+        _warn_of([file for name, file in self.audio.items() if self.index.is_stale(name)])
 
     def search(self, keywords: Keywords, keep_all: bool) -> list[Hit]:
         from phoneport.search.spot import search
@@ -69,8 +74,10 @@ class LatticeEngine:
         self.sources = list(zip(indexes, tables, strict=True))
         self.inventory = Inventory({phone: target.ipa(phone) for phone in tables[0].targets})
         self.seconds = indexes[0].seconds
-        listed = read_header(paths[0], KIND).get("audio", {})
-        self.audio = {name: Path(file) for name, file in listed.items()}
+        headers = [read_header(path, KIND) for path in paths]
+        self.audio = {name: Path(file) for name, file in headers[0].get("audio", {}).items()}
+        listed = ((Path(r["audio"]), r["stamp"]) for h in headers for r in h.get("recordings", ()))
+        _warn_of(sorted({file for file, stamp in listed if has_changed(file, stamp)}))
 
     def search(self, keywords: Keywords, keep_all: bool) -> list[Hit]:
         from phoneport.search.lattice_search import search_lattices

@@ -14,7 +14,6 @@ from phoneport.api.inputs import (
     summarise,
     usable,
 )
-from phoneport.formats.store import read_header, write_header
 from phoneport.search.index import build_index
 
 log = logging.getLogger(__name__)
@@ -42,12 +41,9 @@ def index(
             "With --tier or --speaker, annotated recordings are indexed only in those stretches"
         )
     if lattices:
-        from phoneport.search.lattice_index import KIND, build_lattice_index
+        from phoneport.search.lattice_update import update_lattice_index
 
-        build_lattice_index(acoustic, speech.utterances, Path(out))
-        # Listening to hits, and exporting them, needs to know where the recordings are.
-        audio = {utterance.recording: str(utterance.audio) for utterance in speech.utterances}
-        write_header(Path(out), KIND, read_header(Path(out), KIND) | {"audio": audio})
+        update_lattice_index(acoustic, speech.utterances, Path(out))
     else:
         build_index(acoustic, speech, Path(out))
     return summarise(speech, [Path(out)])

@@ -6,8 +6,10 @@ whatever follows `--` as `args.passthrough`.
 """
 
 import argparse
+import atexit
 import difflib
 import errno
+import gc
 import importlib
 import io
 import logging
@@ -90,7 +92,15 @@ def _choose_command(words: list[str]) -> str:
     return command
 
 
+def _collect_garbage_seldom() -> None:
+    """Walking the objects of Numba and SciPy, as they load and at exit, takes half a second."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        _collect_garbage_seldom()
     words = list(sys.argv[1:] if argv is None else argv)
     command, words = _choose_command(words), words[1:]
     module = importlib.import_module(f"phoneport.cli.{command}")

@@ -15,7 +15,6 @@ from phoneport.search.index_shard import BARRIER, Shard
 from phoneport.search.spot import Chain, Paths, find
 from phoneport.search.spot_kernel import scan
 
-LONGEST_SECONDS = 15.0
 _CONTEXT_SECONDS = 10.0
 # A match may be this many times faster than the example.
 _FRAMES_A_STATE = 1.8
@@ -50,9 +49,6 @@ def _states(index: Index, example: Utterance) -> np.ndarray:
 def search_example(
     index: Index, example: Utterance, name: str, keep_all: bool = False
 ) -> list[Hit]:
-    if duration(example) > LONGEST_SECONDS:
-        cause = f"is longer than the limit of {LONGEST_SECONDS:g} s for an example"
-        raise InputError(cause, example.audio, remedy="Cut out one word or phrase")
     states = _states(index, example).astype(np.float32)
     ratio_of = np.exp(-dequantise(np.arange(256)))
 

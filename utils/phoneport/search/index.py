@@ -1,15 +1,11 @@
 """The frame-score index: how badly each state of a model fits each frame of the recordings."""
 
-import hashlib
-import json
 import logging
 import shutil
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from phoneport.acoustic.features import extract
 from phoneport.acoustic.model import AcousticModel
@@ -17,12 +13,21 @@ from phoneport.acoustic.storage import load_model, save_model
 from phoneport.acoustic.transcribe import split_long
 from phoneport.errors import InputError
 from phoneport.formats.atomic import locked
-from phoneport.formats.audio import duration
 from phoneport.formats.corpus import Corpus, Utterance
-from phoneport.formats.store import HEADER, checksum, read_header, write_header
+from phoneport.formats.store import HEADER, read_header, write_header
 from phoneport.parallel import progress, thread_map
 from phoneport.phones.inventory import Inventory
 from phoneport.phones.lexicon import Lexicon
+from phoneport.search.changes import (
+    Entry,
+    content,
+    describe,
+    digest,
+    group_recordings,
+    has_changed,
+    model_digest,
+    report,
+)
 from phoneport.search.frame_costs import FrameCosts
 from phoneport.search.index_shard import Piece, Shard, write_shard
 
@@ -30,7 +35,6 @@ log = logging.getLogger(__name__)
 KIND = "index"
 SHARD_SECONDS = 3600
 _PARTS, _LOCK = "parts", ".phoneport-index.lock"
-Entry = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -66,8 +70,7 @@ class Index:
 
     def is_stale(self, name: str) -> bool:
         """Whether the recording's file has changed or gone since it was indexed."""
-        audio = self.recordings[name].audio
-        return not audio.exists() or _stamp(audio) != self.recordings[name].stamp
+        return has_changed(self.recordings[name].audio, self.recordings[name].stamp)
 
 
 def open_index(path: Path) -> Index:
@@ -84,40 +87,6 @@ def open_index(path: Path) -> Index:
             recordings[entry["id"]] = Recording(Path(entry["audio"]), entry["seconds"], stamp)
     model = load_model(path / _PARTS / header["model"])
     return Index(path, model, tuple(header["phones"]), recordings, tuple(shards))
-
-
-def _stamp(audio: Path) -> tuple[int, int]:
-    status = audio.stat()
-    return status.st_size, status.st_mtime_ns
-
-
-def _digest(*things: object) -> str:
-    return hashlib.sha256(json.dumps(things, default=str).encode()).hexdigest()[:16]
-
-
-def _model_name(model: AcousticModel) -> str:
-    header, arrays = model.parameters()
-    sums = {name: hashlib.sha256(array.tobytes()).hexdigest() for name, array in arrays.items()}
-    rest = model.phones, model.front_end, model.lm_weight, model.lexicon.to_json()
-    return f"model-{_digest(header, sorted(sums.items()), rest)}"
-
-
-def _describe(utterances: Sequence[Utterance], known: Mapping[str, Entry]) -> Entry:
-    """A file with the size and time that it had is taken as unchanged, and is not read."""
-    first = utterances[0]
-    stamp, old = list(_stamp(first.audio)), known.get(first.recording)
-    return {
-        "id": first.recording,
-        "audio": str(first.audio.absolute()),
-        "stamp": stamp,
-        "crc32": old["crc32"] if old and old["stamp"] == stamp else checksum(first.audio),
-        "stretches": _digest([(u.start, u.end, u.speaker) for u in utterances]),
-        "seconds": sum(map(duration, utterances)),
-    }
-
-
-def _content(entry: Entry) -> tuple[str, int, str]:
-    return entry["id"], entry["crc32"], entry["stretches"]
 
 
 def _batches(entries: Sequence[Entry]) -> Iterator[list[Entry]]:
@@ -168,22 +137,19 @@ def _earlier_shards(path: Path, model_name: str) -> dict[str, list[Entry | None]
 
 
 def _update(model: AcousticModel, corpus: Corpus, path: Path) -> None:
-    by_recording = defaultdict(list)
-    for utterance in sorted(corpus.utterances, key=lambda u: (u.speaker, u.recording, u.start)):
-        by_recording[utterance.recording].append(utterance)
-    model_name, costs = _model_name(model), FrameCosts(model)
+    by_recording = group_recordings(corpus.utterances)
+    model_name, costs = f"model-{model_digest(model)}", FrameCosts(model)
     earlier = _earlier_shards(path, model_name)
     known = {entry["id"]: entry for entries in earlier.values() for entry in entries if entry}
-    described = thread_map(lambda utterances: _describe(utterances, known), by_recording.values())
-    pending = {_content(entry): entry for entry in described}
+    pending = {content(entry): entry for entry in describe(by_recording, known)}
     shards = {}
     for name, entries in earlier.items():
-        if any(kept := [entry and pending.pop(_content(entry), None) for entry in entries]):
+        if any(kept := [entry and pending.pop(content(entry), None) for entry in entries]):
             shards[name] = kept
     batches = list(_batches(list(pending.values())))
     for batch in progress(batches, "hours", len(batches)):
         # Named by content, so a run that was interrupted finds the shards that it finished.
-        name = f"shard-{_digest(model_name, [_content(entry) for entry in batch])}"
+        name = f"shard-{digest(model_name, [content(entry) for entry in batch])}"
         if not _is_whole(path / _PARTS / name):
             shutil.rmtree(path / _PARTS / name, ignore_errors=True)
             _index_recordings(costs, [by_recording[e["id"]] for e in batch], path / _PARTS / name)
@@ -197,8 +163,7 @@ def _update(model: AcousticModel, corpus: Corpus, path: Path) -> None:
     for part in (path / _PARTS).iterdir():
         if part.name not in (model_name, *shards) and part.is_dir():
             shutil.rmtree(part)
-    unchanged, removed = len(by_recording) - len(pending), len(known.keys() - by_recording.keys())
-    log.info("recordings: %d indexed, %d unchanged, %d removed", len(pending), unchanged, removed)
+    report(known, by_recording, len(pending))
 
 
 def build_index(model: AcousticModel, corpus: Corpus, path: Path) -> Index:

@@ -47,6 +47,8 @@ TEMPERATURE = 2.0
 _NGRAM_SHARE = 0.625
 MIN_POSTERIOR = 0.01
 _PIECE_SECONDS = 30
+# The end step and the 32 bits of each of some arcs.
+Packed = tuple[np.ndarray, np.ndarray]
 
 
 class Entry(NamedTuple):
@@ -56,6 +58,10 @@ class Entry(NamedTuple):
     recording: str
     start: float
     seconds: float
+
+    @classmethod
+    def of(cls, u: Utterance) -> "Entry":
+        return cls(u.id, u.recording, u.start, round(duration(u), 4))
 
     @property
     def last_step(self) -> int:
@@ -72,6 +78,11 @@ class Shard:
     offsets: np.ndarray
     counts: np.ndarray
     arcs: np.ndarray
+
+    def packed(self, number: int) -> Packed:
+        counts = self.counts[slice(*self.steps[number : number + 2])]
+        arcs = self.arcs[slice(*self.offsets[number : number + 2])]
+        return np.repeat(np.arange(len(counts)), counts), arcs
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,13 +104,11 @@ class LatticeIndex:
     def lattices(self) -> Iterator[Lattice]:
         """One for each of `utterances`. An arc's score is its log probability given its start."""
         for shard in self.shards:
-            for i in range(len(shard.entries)):
-                counts = shard.counts[shard.steps[i] : shard.steps[i + 1]]
-                yield _unpack(self.phones, counts, shard.arcs[slice(*shard.offsets[i : i + 2])])
+            for number in range(len(shard.entries)):
+                yield _unpack(self.phones, *shard.packed(number))
 
 
-def _unpack(phones: tuple[str, ...], counts: np.ndarray, arcs: np.ndarray) -> Lattice:
-    ends = np.repeat(np.arange(len(counts)), counts)
+def _unpack(phones: tuple[str, ...], ends: np.ndarray, arcs: np.ndarray) -> Lattice:
     starts = ends - (arcs >> LENGTH_SHIFT & LENGTH_MASK)
     order = np.argsort(starts, kind="stable")
     steps, nodes = np.unique(np.concatenate([[0], starts[order], ends[order]]), return_inverse=True)
@@ -110,8 +119,8 @@ def _unpack(phones: tuple[str, ...], counts: np.ndarray, arcs: np.ndarray) -> La
     return Lattice(phones, steps * STEP, leaves, enters, labels, scores, np.zeros_like(scores))
 
 
-def _pack(lattice: Lattice, last_step: int, min_posterior: float) -> tuple[np.ndarray, np.ndarray]:
-    """The end step and the 32 bits of each arc that is likely enough or is on the best path."""
+def _pack(lattice: Lattice, last_step: int, min_posterior: float) -> Packed:
+    """The arcs that are likely enough or are on the best path."""
     times = np.minimum(lattice.times, last_step * STEP)
     times[lattice.times == lattice.times[-1]] = last_step * STEP
     times[:-1][lattice.times[:-1] == lattice.times[0]] = 0
@@ -127,11 +136,11 @@ def _pack(lattice: Lattice, last_step: int, min_posterior: float) -> tuple[np.nd
     return ends, (labels << PHONE_SHIFT | ends - starts << LENGTH_SHIFT | costs).astype(np.uint32)
 
 
-def _write(
+def write_packed(
     path: Path,
     header: dict[str, Any],
     entries: Sequence[Entry],
-    pieces: Iterable[tuple[int, tuple[np.ndarray, np.ndarray]]],
+    pieces: Iterable[tuple[int, Packed]],
 ) -> None:
     """`pieces` holds an entry's number with some of its packed arcs, all in order."""
     check_replaceable(path, KIND)
@@ -166,7 +175,7 @@ def write_lattice_index(
     """Index another recogniser's lattices, one for each entry. phones[0] names its silence."""
     number = {phone: n for n, phone in enumerate(phones)}
 
-    def pack(entry: Entry, lattice: Lattice) -> tuple[np.ndarray, np.ndarray]:
+    def pack(entry: Entry, lattice: Lattice) -> Packed:
         used = {lattice.phones[n] for n in np.unique(lattice.labels) if n != NO_PHONE}
         if unknown := sorted(used - set(number)):
             cause = f"the lattice of {entry.id} has the phone {unknown[0]!r}, which is not listed"
@@ -177,7 +186,43 @@ def write_lattice_index(
 
     header = {"phones": [SILENCE, *phones[1:]], "ipa": [SILENCE, *(ipa or phones)[1:]]}
     packed = (pack(*pair) for pair in zip(entries, lattices, strict=True))
-    _write(path, header | {"made": {"min_posterior": min_posterior}}, entries, enumerate(packed))
+    write_packed(
+        path, header | {"made": {"min_posterior": min_posterior}}, entries, enumerate(packed)
+    )
+
+
+def decode_packed(
+    model: AcousticModel,
+    utterances: Sequence[Utterance],
+    features: Features | None = None,
+    temperature: float = TEMPERATURE,
+    min_posterior: float = MIN_POSTERIOR,
+) -> Iterable[tuple[int, Packed]]:
+    """An utterance's number with the arcs of one of its pieces, all in order."""
+    entries = list(map(Entry.of, utterances))
+    pieces = [(n, p) for n, u in enumerate(utterances) for p in split_at_pauses(u, _PIECE_SECONDS)]
+    if features is None or features.front_end != model.front_end or len(pieces) > len(utterances):
+        features = extract([piece for _, piece in pieces], model.front_end)
+    foreign = replace(model, lm_weight=model.lm_weight * _NGRAM_SHARE)
+    decoder = LatticeDecoder(foreign, temperature=temperature / _NGRAM_SHARE)
+
+    def pack(row: int) -> tuple[int, Packed]:
+        number, piece = pieces[row]
+        entry = entries[number]
+        first, last = round((piece.start - entry.start) / STEP), entry.last_step
+        if row + 1 < len(pieces) and pieces[row + 1][0] == number:
+            last = round((pieces[row + 1][1].start - entry.start) / STEP)
+        ends, arcs = _pack(decoder(model.scores(features[row])), last - first, min_posterior)
+        return number, (ends + first, arcs)
+
+    return progress(thread_map(pack, range(len(pieces))), "lattices", len(pieces))
+
+
+def source_header(
+    model: AcousticModel, temperature: float = TEMPERATURE, min_posterior: float = MIN_POSTERIOR
+) -> dict[str, Any]:
+    made = {"model": model.kind, "temperature": temperature, "min_posterior": min_posterior}
+    return {"phones": model.phones, "ipa": model.ipa, "made": made}
 
 
 def build_lattice_index(
@@ -191,25 +236,9 @@ def build_lattice_index(
 ) -> None:
     """Decode and store. The utterances' `features` are used if their front end is the model's."""
     check_replaceable(path, KIND)
-    entries = [Entry(u.id, u.recording, u.start, round(duration(u), 4)) for u in utterances]
-    pieces = [(n, p) for n, u in enumerate(utterances) for p in split_at_pauses(u, _PIECE_SECONDS)]
-    if features is None or features.front_end != model.front_end or len(pieces) > len(utterances):
-        features = extract([piece for _, piece in pieces], model.front_end)
-    foreign = replace(model, lm_weight=model.lm_weight * _NGRAM_SHARE)
-    decoder = LatticeDecoder(foreign, temperature=temperature / _NGRAM_SHARE)
-
-    def pack(row: int) -> tuple[int, tuple[np.ndarray, np.ndarray]]:
-        number, piece = pieces[row]
-        entry = entries[number]
-        first, last = round((piece.start - entry.start) / STEP), entry.last_step
-        if row + 1 < len(pieces) and pieces[row + 1][0] == number:
-            last = round((pieces[row + 1][1].start - entry.start) / STEP)
-        ends, arcs = _pack(decoder(model.scores(features[row])), last - first, min_posterior)
-        return number, (ends + first, arcs)
-
-    made = {"model": model.kind, "temperature": temperature, "min_posterior": min_posterior}
-    packed = progress(thread_map(pack, range(len(pieces))), "lattices", len(pieces))
-    _write(path, {"phones": model.phones, "ipa": model.ipa, "made": made}, entries, packed)
+    header = source_header(model, temperature, min_posterior)
+    packed = decode_packed(model, utterances, features, temperature, min_posterior)
+    write_packed(path, header, list(map(Entry.of, utterances)), packed)
 
 
 def _open_shard(path: Path) -> LatticeIndex:

@@ -4,7 +4,7 @@ import math
 from collections import abc
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise, product
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ MAX_KEYWORD_PHONES = 64
 # A pronunciation gets this many candidates, and this many more for each hour.
 _CANDIDATES, _CANDIDATES_AN_HOUR = 60, 90
 _BLOCK_STEPS = 30_000
+_QUERIES_A_JOB = 8
 _PEAK_DISTANCE = 15
 _STEPS_PER_PHONE = 10
 # Posteriors come from acoustic scores divided by about this much.
@@ -138,15 +139,18 @@ def _candidates(
     def best(rows: np.ndarray) -> np.ndarray:
         return rows[np.argsort(-rows[:, 2], kind="stable")[:limit]]
 
-    def scan(job: tuple[int, Block, int]) -> tuple[int, np.ndarray]:
-        number, block, q = job
-        ends, scores = _scan(block, queries[q], scoring)
-        return q, np.column_stack([np.full(len(ends), number), ends, scores])
+    def scan(job: tuple[int, range]) -> list[tuple[int, np.ndarray]]:
+        number, own = job
+        block = stretches[number].read()
+        peaks = ((q, *_scan(block, queries[q], scoring)) for q in own)
+        return [(q, np.column_stack([np.full(len(e), number), e, s])) for q, e, s in peaks]
 
-    blocks = enumerate(thread_map(Stretch.read, progress(stretches, "searching", len(stretches))))
-    jobs = ((number, block, q) for number, block in blocks for q in range(len(queries)))
+    numbers = range(len(queries))
+    groups = [numbers[q : q + _QUERIES_A_JOB] for q in numbers[::_QUERIES_A_JOB]]
+    jobs = product(range(len(stretches)), groups)
+    scanned = progress(thread_map(scan, jobs), "searching", len(stretches) * len(groups))
     found, floors = [[np.zeros((0, 3))] for _ in queries], [-math.inf] * len(queries)
-    for q, rows in thread_map(scan, jobs):
+    for q, rows in chain.from_iterable(scanned):
         found[q].append(rows[rows[:, 2] > floors[q]])
         if sum(map(len, found[q])) > 2 * limit:
             found[q] = [best(np.vstack(found[q]))]

@@ -34,6 +34,8 @@ class NeuralModel(AcousticModel):
     states: ClassVar[int] = STATES
     frame_shift: ClassVar[float] = 0.01 * STRIDE
     score_scale: ClassVar[float] = 1.0
+    # Medians on dev data, against a GMM trained on an hour and against the onset of energy.
+    early_by: ClassVar[tuple[float, float]] = (0.02, 0.035)
 
     weights: dict[str, np.ndarray]
     dilations: tuple[int, ...]
