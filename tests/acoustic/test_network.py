@@ -118,6 +118,14 @@ def test_resumed_pretraining_ends_where_unbroken_training_does(tmp_path, monkeyp
         np.testing.assert_array_equal(resumed.weights[name], weight)
 
 
+def test_training_gives_the_same_weights_on_any_number_of_threads(monkeypatch):
+    languages, made = [pretrain.Language("one", toy_shard(0))], []
+    for threads in "123":
+        monkeypatch.setenv("PHONEPORT_THREADS", threads)
+        made.append(pretrain.pretrain(languages, replace(QUICK, steps=3, chunks=16)).weights)
+    np.testing.assert_equal(made[1:], made[:2])
+
+
 def synthetic_corpus(folder, count):
     """eSpeak NG saying Spanish words, by way of the script that makes the synthetic corpora."""
     synthesiser = runpy.run_path(str(ROOT / "local/synthetic.py"))["Synthesiser"]()

@@ -2,8 +2,11 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +14,14 @@ from phoneport.acoustic.neural.augment import augment, interpolate
 from phoneport.acoustic.neural.criterion import gradient
 from phoneport.acoustic.neural.model import STATES, STRIDE
 from phoneport.acoustic.neural.network import Network, torch
-from phoneport.acoustic.neural.optimiser import Optimiser
+from phoneport.acoustic.neural.optimiser import Gradients, Optimiser
 from phoneport.acoustic.neural.schedule import Schedule
 from phoneport.acoustic.neural.shard import Shard
 from phoneport.parallel import progress, thread_count
 
 log = logging.getLogger(__name__)
 CHUNK_FRAMES = 200
+_CHUNKS_A_THREAD = 8
 _REPORT_EVERY = 200
 
 
@@ -55,9 +59,19 @@ def draw_chunk(
     return bands, pdfs, np.interp(np.arange(len(pdfs) + 1) / STATES, np.arange(len(bounds)), bounds)
 
 
-def _backpropagate(
+class _Chunk(NamedTuple):
+    """Distorted bands, their labels as `draw_chunk` gives them, and the dropout's factors."""
+
+    source: Source
+    bands: np.ndarray
+    pdfs: np.ndarray
+    edges: np.ndarray
+    keep: np.ndarray
+
+
+def _draw(
     network: Network, sources: Sequence[Source], schedule: Schedule, step: int
-) -> float:
+) -> list[_Chunk]:
     # Seeded by step, so that a resumed run draws what an unbroken one would.
     random = np.random.default_rng([schedule.seed, step])
     shares = np.array([source.share for source in sources])
@@ -68,32 +82,58 @@ def _backpropagate(
     tempos = np.exp(random.uniform(slowest, fastest, schedule.chunks))
     chunks = [draw_chunk(s.shard, random, tempo) for s, tempo in zip(drawn, tempos, strict=True)]
     bands = [augment(chunk[0], random, schedule.strength, schedule.masking) for chunk in chunks]
-    keep = None
-    if schedule.dropout:
-        shape = (len(network.dilations), schedule.chunks, 1, len(network.weights["front"]))
-        keep = (random.random(shape, np.float32) >= schedule.dropout) / (1 - schedule.dropout)
-    output = network(np.stack(bands), keep)
+    shape = (len(network.dilations), schedule.chunks, 1, len(network.weights["front"]))
+    keep = (random.random(shape, np.float32) >= schedule.dropout) / (1 - schedule.dropout)
+    return [_Chunk(s, bands[i], *chunks[i][1:], keep[:, i]) for i, s in enumerate(drawn)]
+
+
+def _backpropagate(
+    network: Network, schedule: Schedule, chunks: Sequence[_Chunk]
+) -> tuple[Gradients, float]:
+    """These chunks' share of a step's gradients and of its cross-entropy."""
+    keep = np.stack([chunk.keep for chunk in chunks], axis=1) if schedule.dropout else None
+    output = network(np.stack([chunk.bands for chunk in chunks]), keep)
     scores = output.detach().float().cpu().numpy()
-    gradients, entropy = np.zeros_like(scores), 0.0
-    for i, (source, (_, pdfs, edges)) in enumerate(zip(drawn, chunks, strict=True)):
+    errors, entropy = np.zeros_like(scores), 0.0
+    for i, (source, _, pdfs, edges, _) in enumerate(chunks):
         own = np.take(scores[i], source.outputs, axis=1)
-        gradients[i][:, source.outputs], loss = gradient(
+        errors[i][:, source.outputs], loss = gradient(
             own, pdfs, edges, source.shard.bigram, source.prior, schedule.mmi_weight
         )
-        entropy += loss / len(chunks)
-    output.backward(network.tensor(gradients / scores[..., 0].size).to(output.dtype))
-    return entropy
+        entropy += loss / schedule.chunks
+    scaled = network.tensor(errors / (schedule.chunks * scores.shape[1])).to(output.dtype)
+    gradients = torch.autograd.grad(output, list(network.weights.values()), scaled)
+    return dict(zip(network.weights, gradients, strict=True)), entropy
+
+
+@contextmanager
+def _workers() -> Iterator[Executor]:
+    """PyTorch's own threads stay off: how they round a sum depends on how many they are."""
+    before = torch.get_num_threads()
+    try:
+        with ThreadPoolExecutor(thread_count(), "", torch.set_num_threads, (1,)) as pool:
+            yield pool
+    finally:
+        torch.set_num_threads(before)
 
 
 def training_steps(
     optimiser: Optimiser, sources: Sequence[Source], schedule: Schedule, done: int = 0
 ) -> Iterator[int]:
     """Train the optimiser's network, yielding after each step so the caller can save or realign."""
-    torch.set_num_threads(thread_count())
-    entropies = []
-    for step in progress(range(done + 1, schedule.steps + 1), "training", schedule.steps - done):
-        entropies.append(_backpropagate(optimiser.network, sources, schedule, step))
-        optimiser.step(step, schedule.rate_at(step))
-        if step % _REPORT_EVERY == 0:
-            log.debug("step %d: cross-entropy %.3f", step, np.mean(entropies[-_REPORT_EVERY:]))
-        yield step
+    network, entropies = optimiser.network, []
+    size = _CHUNKS_A_THREAD if network.device.type == "cpu" else schedule.chunks
+    with _workers() as pool:
+        for step in progress(
+            range(done + 1, schedule.steps + 1), "training", schedule.steps - done
+        ):
+            chunks = _draw(network, sources, schedule, step)
+            parts = (chunks[first : first + size] for first in range(0, len(chunks), size))
+            results = list(pool.map(partial(_backpropagate, network, schedule), parts))
+            optimiser.step(
+                [gradients for gradients, _ in results], step, schedule.rate_at(step), pool
+            )
+            entropies.append(sum(entropy for _, entropy in results))
+            if step % _REPORT_EVERY == 0:
+                log.debug("step %d: cross-entropy %.3f", step, np.mean(entropies[-_REPORT_EVERY:]))
+            yield step

@@ -1,7 +1,9 @@
 """Muon for the blocks' matrices and AdamW for the rest, with state that is plain arrays."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from functools import reduce
 
 import numpy as np
 
@@ -11,6 +13,8 @@ _MOMENTUM, _SQUARE_MOMENTUM = 0.9, 0.98
 # Jordan et al.'s quintic for the Newton-Schulz iteration.
 _QUINTIC = (3.4445, -4.775, 2.0315)
 _NEWTON_STEPS = 4
+_MATRICES_A_THREAD = 4
+Gradients = Mapping[str, "torch.Tensor"]
 
 
 def _orthogonalise(matrices: "torch.Tensor") -> "torch.Tensor":
@@ -26,14 +30,20 @@ def _orthogonalise(matrices: "torch.Tensor") -> "torch.Tensor":
 class Optimiser:
     def __init__(self, network: Network, orthogonal: bool, decay: float) -> None:
         self.network, self.decay = network, decay
-        self.groups: dict[tuple[int, ...], list[str]] = defaultdict(list)
-        self.state = {}
+        by_shape: dict[tuple[int, ...], list[str]] = defaultdict(list)
+        self.state, self._adam = {}, []
         for name, weight in network.weights.items():
             self.state[f"mean.{name}"] = torch.zeros_like(weight)
             if orthogonal and weight.ndim == 2 and name.startswith(("context", "project")):
-                self.groups[tuple(weight.shape)].append(name)
+                by_shape[tuple(weight.shape)].append(name)
             else:
                 self.state[f"square.{name}"] = torch.zeros_like(weight)
+                self._adam.append(name)
+        self._muon = [
+            names[first : first + _MATRICES_A_THREAD]
+            for names in by_shape.values()
+            for first in range(0, len(names), _MATRICES_A_THREAD)
+        ]
 
     def arrays(self) -> dict[str, np.ndarray]:
         return {name: value.cpu().numpy() for name, value in self.state.items()}
@@ -41,21 +51,36 @@ class Optimiser:
     def restore(self, arrays: Mapping[str, np.ndarray]) -> None:
         self.state = {name: self.network.tensor(arrays[name]) for name in self.state}
 
-    def step(self, number: int, rate: float) -> None:
-        """Step `number`, counted from 1. An entry moves by about rate / 5, as Adam's do."""
-        weights = self.network.weights
-        with torch.no_grad():
-            for name, weight in weights.items():
-                assert weight.grad is not None
-                mean = self.state[f"mean.{name}"].lerp_(weight.grad, 1 - _MOMENTUM)
-                if self.decay and weight.ndim == 2:
-                    weight.mul_(1 - rate * self.decay)
-                if (square := self.state.get(f"square.{name}")) is not None:
-                    square.lerp_(weight.grad.square(), 1 - _SQUARE_MOMENTUM)
-                    size = rate * (1 - _SQUARE_MOMENTUM**number) ** 0.5 / (1 - _MOMENTUM**number)
-                    weight.addcdiv_(mean, square.sqrt().add_(1e-9), value=-size)
-                weight.grad = None
-            for shape, names in self.groups.items():
-                means = torch.stack([self.state[f"mean.{n}"].to(self.network.dtype) for n in names])
-                for name, direction in zip(names, _orthogonalise(means), strict=True):
-                    weights[name].add_(direction, alpha=-0.2 * rate * shape[1] ** 0.5)
+    def step(self, parts: Sequence[Gradients], number: int, rate: float, pool: Executor) -> None:
+        """Step `number`, counted from 1, down the sum of `parts`.
+
+        An entry moves by about rate / 5, as Adam's do.
+        """
+        weights, state = self.network.weights, self.state
+
+        def remember(name: str) -> "torch.Tensor":
+            gradient = reduce(torch.add, (part[name] for part in parts))
+            state[f"mean.{name}"].lerp_(gradient, 1 - _MOMENTUM)
+            if self.decay and weights[name].ndim == 2:
+                weights[name].mul_(1 - rate * self.decay)
+            return gradient
+
+        @torch.no_grad()
+        def muon(names: Sequence[str]) -> None:
+            for name in names:
+                remember(name)
+            means = torch.stack([state[f"mean.{name}"].to(self.network.dtype) for name in names])
+            for name, direction in zip(names, _orthogonalise(means), strict=True):
+                weights[name].add_(direction, alpha=-0.2 * rate * means.shape[2] ** 0.5)
+
+        @torch.no_grad()
+        def adam() -> None:
+            size = rate * (1 - _SQUARE_MOMENTUM**number) ** 0.5 / (1 - _MOMENTUM**number)
+            for name in self._adam:
+                square = state[f"square.{name}"].lerp_(
+                    remember(name).square(), 1 - _SQUARE_MOMENTUM
+                )
+                weights[name].addcdiv_(state[f"mean.{name}"], square.sqrt().add_(1e-9), value=-size)
+
+        for job in [*(pool.submit(muon, names) for names in self._muon), pool.submit(adam)]:
+            job.result()
