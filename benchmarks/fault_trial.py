@@ -1,4 +1,4 @@
-"""Disturb a tiny recipe in several ways, and check that its table always comes out the same."""
+"""Disturb a tiny recipe in several ways, and check that its table and models come out the same."""
 
 import os
 import signal
@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 from phoneport.workflow import ROOT
+from phoneport.workflow.shared import content_digest
 from phoneport.workflow.step import run_step, step_parser
 
 # The first word of a job's name, for each stage in turn.
@@ -30,10 +31,12 @@ def start(recipe: Path, folder: Path, out: str = "run", cores: int = 2) -> subpr
 
 
 def table(process: subprocess.Popen[str], out: Path) -> str:
+    """With the checksums of the models, since a tiny table hides small differences."""
     said, _ = process.communicate()
     if process.returncode:
         sys.exit(f"the run in {out} failed:\n{said}")
-    return (out / "results.tsv").read_text("utf-8")
+    models = [*out.glob("models/*/*.npy"), *out.glob("adapted/**/*.npy")]
+    return "".join([(out / "results.tsv").read_text("utf-8"), *map(content_digest, sorted(models))])
 
 
 def killed_in_every_stage(recipe: Path, folder: Path) -> str:
@@ -68,6 +71,7 @@ def main() -> int:
     folder.mkdir(parents=True)
     subprocess.run([sys.executable, ROOT / "tests/tiny_recipe.py", folder], check=True)
     recipe = folder / "tiny.yaml"
+    recipe.write_text(recipe.read_text() + "network: {minutes: [0.3]}\n")
 
     expected = table(start(recipe, folder / "plain", cores=1), folder / "plain/run")
     both = {out: start(recipe, folder / "together", out) for out in ("first", "second")}
@@ -79,7 +83,7 @@ def main() -> int:
     if os.geteuid() == 0:
         tables["full disk"] = on_a_full_disk(recipe, folder / "full")
     for name, found in tables.items():
-        print(f"{name}: {'the same table' if found == expected else 'ANOTHER TABLE'}")
+        print(f"{name}: {'the same' if found == expected else 'DIFFERENT'}")
     return int(any(found != expected for found in tables.values()))
 
 

@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
 from itertools import islice
 from typing import TypeVar
@@ -39,11 +40,17 @@ def _controller() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """BLAS rounds by how many threads it has, and results must not depend on the cores."""
+    with _controller().limit(limits=1, user_api="blas"):
+        yield
+
+
 def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """Lazy `map` over a thread pool, in order, with few results in flight.
 
     Quick items travel in batches, since waking a thread can cost as much as one of them.
-    BLAS runs on one thread meanwhile, so results do not depend on the number of cores.
     """
     threads, remaining = thread_count(), iter(items)
 
@@ -51,7 +58,7 @@ def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Ite
         started = time.perf_counter()
         return list(map(function, batch)), time.perf_counter() - started
 
-    with _controller().limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         if threads == 1:
             yield from map(function, remaining)
             return

@@ -15,6 +15,7 @@ from phoneport.acoustic.training_set import TrainingSet, prepare
 from phoneport.errors import InputError
 from phoneport.formats.audio import audio_info
 from phoneport.formats.corpus import Corpus
+from phoneport.parallel import one_blas_thread
 from phoneport.phones.lexicon import Lexicon
 
 log = logging.getLogger(__name__)
@@ -119,6 +120,7 @@ def _front_end_for(corpus: Corpus) -> FrontEnd:
     return WIDEBAND if min(rates, default=0) >= WIDEBAND.rate else FrontEnd()
 
 
+@one_blas_thread()
 def train(
     corpus: Corpus, lexicon: Lexicon, kind: str = "mono", dev: Corpus | None = None
 ) -> AcousticModel:
@@ -127,6 +129,7 @@ def train(
     return _tuned(TRAINERS[kind](prepare(corpus, lexicon, _front_end_for(corpus))), dev)
 
 
+@one_blas_thread()
 def adapt(
     source: AcousticModel,
     corpus: Corpus,
