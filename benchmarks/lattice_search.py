@@ -65,14 +65,14 @@ def main() -> None:
             f"{hours:.1f} h, {len(sources)} sources, {arcs / hours / 3600:.0f} arcs a second, "
             f"{(size + 4 * arcs) / hours / 1e6:.1f} MB an hour, {thread_count()} threads"
         )
-        times = []
-        for keyword, query in zip(keywords, queries, strict=True):
-            wall, cpu = time.perf_counter(), time.process_time()
-            search_lattices(sources, query)
-            times.append(time.perf_counter() - wall)
-            print(f"{keyword}: {times[-1]:.2f} s, {time.process_time() - cpu:.2f} s of CPU")
-    median, peak = statistics.median(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(f"median {median:.2f} s, {arcs / median / 1e6:.0f} M arcs a second")
+        for keep_all, name in [(False, "hits"), (True, "all candidates")]:
+            times = []
+            for query in queries:
+                started = time.perf_counter()
+                search_lattices(sources, query, keep_all=keep_all)
+                times.append(time.perf_counter() - started)
+            print(f"{name}: median {statistics.median(times):.2f} s, slowest {max(times):.2f} s")
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(f"peak memory {peak / 1024:.0f} MB, with the mapped pages of the indexes")
 
 

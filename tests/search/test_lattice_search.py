@@ -123,6 +123,8 @@ def test_shards_and_block_sizes_do_not_change_the_hits(tmp_path, monkeypatch):
     joined = open_lattice_index(tmp_path / "1", tmp_path / "2")
     assert search_lattices([(joined, random_mapping(0))], keyword, threshold=0) == expected
     assert {hit.decision for hit in expected} == {True, False}
+    passed = search_lattices([(joined, random_mapping(0))], keyword, threshold=0, keep_all=False)
+    assert passed == [hit for hit in expected if hit.decision]
 
 
 def test_wrong_pairings_and_damage_are_refused(tmp_path):

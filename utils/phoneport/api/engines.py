@@ -82,7 +82,7 @@ class LatticeEngine:
     def search(self, keywords: Keywords, keep_all: bool) -> list[Hit]:
         from phoneport.search.lattice_search import search_lattices
 
-        return [hit for hit in search_lattices(self.sources, keywords) if keep_all or hit.decision]
+        return search_lattices(self.sources, keywords, keep_all=keep_all)
 
     def search_example(self, example: Utterance, name: str, keep_all: bool) -> list[Hit]:
         remedy = "Index the recordings without --lattices"

@@ -171,15 +171,18 @@ def search_lattices(
     fusion: Fusion = REDUCED,
     scoring: Scoring = "ratio",
     threshold: float | None = None,
+    keep_all: bool = True,
 ) -> list[Hit]:
     """Candidates for keywords, given with their pronunciations in target phones; best first.
 
-    Several sources are fused. A hit's `decision` says whether its score reaches `threshold`.
+    Several sources are fused. A hit's `decision` says whether its score reaches `threshold`;
+    without `keep_all`, no time goes into finding where the others start.
     "ratio" sums likelihood ratios over all matches and normalises them for each keyword;
     "paper" scores the best match as Bar-Yosef et al. do.
     """
     if scoring not in THRESHOLDS or not sources:
         raise InputError(f"searching needs a source, and a scoring among {', '.join(THRESHOLDS)}")
+    threshold = THRESHOLDS[scoring] if threshold is None else threshold
     for index, mapping in sources:
         mapping.check_source(index)
     stretches = list(stretches_of([index for index, _ in sources]))
@@ -192,7 +195,8 @@ def search_lattices(
     for q, rows in enumerate(_candidates(stretches, queries, scoring, limit)):
         if scoring == "ratio" and len(rows):
             rows[:, 2] = _normalised(rows[:, 2], len(ways[q][1]), hours)
-        candidates += [_Candidate(int(s), q, int(end), score) for s, end, score in rows.tolist()]
+        wanted = rows if keep_all else rows[rows[:, 2] >= threshold]
+        candidates += [_Candidate(int(s), q, int(end), score) for s, end, score in wanted.tolist()]
 
     def locate(own: list[_Candidate]) -> list[Hit]:
         stretch, hits = stretches[own[0].stretch], []
@@ -206,5 +210,4 @@ def search_lattices(
 
     groups = (list(own) for _, own in groupby(sorted(candidates), lambda c: c.stretch))
     hits = without_overlaps(hit for own in thread_map(locate, groups) for hit in own)
-    threshold = THRESHOLDS[scoring] if threshold is None else threshold
     return [replace(hit, decision=hit.score >= threshold) for hit in hits]
