@@ -28,9 +28,9 @@ def main() -> None:
     args = parser.parse_args()
     aligned, reference = starts(read_ctm(args.ctm)), starts(read_rttm(args.rttm))
     # A word that was not aligned counts as a miss.
-    errors = np.array([round(1000 * (aligned.get(k, 1e9) - t)) for k, t in reference.items()])
+    errors = np.array([1000 * (aligned.get(k, np.nan) - t) for k, t in reference.items()]).round()
     print(f"{len(reference)} words, {len(reference.keys() - aligned.keys())} not aligned")
-    print(f"median error {np.median(errors):+.0f} ms")
+    print(f"median error {np.nanmedian(errors):+.0f} ms")
     for tolerance in TOLERANCES_MS:
         print(f"within {tolerance} ms: {np.mean(np.abs(errors) <= tolerance):.1%}")
 

@@ -1,6 +1,7 @@
 import csv
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 import soundfile
@@ -150,6 +151,31 @@ def test_lattice_indexes_are_searched_and_fused(project):
     assert run("search", "a", KEYWORD, "--fuse", "b", "--all", "--out", "hits.tsv") == 0
     assert best_starts(table("hits.tsv")) == planted(project)
     assert phoneport.open_index("a").recordings["talk"] == project.recordings / "talk.wav"
+
+
+@pytest.mark.parametrize("phones", ["q1 q2 q3 q4", "ph01 ph02 ph13", "12 7 31 28", "т а к і"])
+def test_a_lexicon_of_other_phones_is_refused(project, capsys, phones):
+    write(Path("odd.txt"), f"{KEYWORD} {phones}\n")
+    run("index", project.model, project.recordings / "talk.wav", "--out", "ix", "--lattices")
+    for command in [
+        ("search", project.index, KEYWORD),
+        ("search", "ix", KEYWORD),
+        ("align", project.model, project.recordings, "--out", "words.ctm"),
+    ]:
+        assert run(*command, "--lexicon", "odd.txt") == 2
+        assert "odd.txt: has other phones than the" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("phones", ["t a q i m u s", "T AA1 K IY0 M UW0 S", "t 6 k i: m 9y s"])
+def test_a_lexicon_of_other_sounds_gets_named_stand_ins(project, caplog, phones):
+    write(Path("near.txt"), f"{KEYWORD} {phones}\n")
+    assert run("search", project.index, KEYWORD, "--lexicon", "near.txt") == 0
+    assert "near.txt: the index lacks some phones, and hears" in caplog.text
+
+
+def test_fusion_needs_lattices(project, capsys):
+    assert run("search", project.index, KEYWORD, "--fuse", project.index) == 2
+    assert "--lattices" in capsys.readouterr().err
 
 
 def test_a_lattice_index_decodes_only_what_changed(project, tmp_path, caplog):

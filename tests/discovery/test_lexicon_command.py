@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 from toy_translation import toy_corpus, unsegmented, write_lines
 
 from phoneport.cli.main import main
+from phoneport.discovery.corpus import ParallelCorpus
 from phoneport.discovery.reading import read_segments, read_tokens, translation_words
+from phoneport.discovery.times import read_times
 from phoneport.discovery.writing import write_segments
 from phoneport.formats.ctm import Token, write_ctm
 
@@ -93,6 +95,14 @@ def test_entries_link_to_their_times(folder, one_recording):
     for row in rows:
         spoken = phones[int(float(row["start"])) : int(float(row["end"]))]
         assert spoken == [(row["id"], phone) for phone in row["heard"].split()]
+
+
+def test_a_line_heard_in_two_recordings_takes_the_one_that_its_id_names(tmp_path):
+    write_ctm(tmp_path / "c.ctm", [Token(name, 3, 4, "a") for name in ("story", "talk")])
+    corpus = ParallelCorpus.encode({"talk-0009": ["a"], "other-0001": ["a"]}, {})
+    times, problems = read_times(tmp_path / "c.ctm", corpus)
+    assert times == {"talk-0009": [Token("talk", 3, 4, "a")]}
+    assert [problem.kind for problem in problems] == ["no times"]
 
 
 @pytest.mark.parametrize("phones", ["a", "a a a a a a a a", "p a " * 500])

@@ -103,6 +103,8 @@ class Statistics:
         self, mixtures: Mixtures, frames: np.ndarray, pdfs: np.ndarray, hard: bool = False
     ) -> None:
         """Add frames aligned to `pdfs`; `hard` gives each frame to its best Gaussian alone."""
+        if len(frames) != len(pdfs):  # the kernel does not check bounds
+            raise ValueError(f"{len(frames)} frames cannot be aligned to {len(pdfs)} pdfs")
         frames, pdfs = np.ascontiguousarray(frames, np.float32), pdfs.astype(np.int32, copy=False)
         entered = pdfs[np.diff(pdfs, prepend=-1) != 0]
         self.visits += np.bincount(entered, minlength=len(self.visits))

@@ -25,6 +25,7 @@ from phoneport.api.inputs import (
     summarise,
     usable,
 )
+from phoneport.api.phone_sets import check_phone_set
 from phoneport.api.validation import set_aside
 from phoneport.api.word_networks import open_network
 from phoneport.errors import InputError
@@ -106,6 +107,7 @@ def align(
     acoustic = open_model(model)
     lexicon = choose_lexicon(options, acoustic.lexicon)
     inventory = inventory_of(acoustic)
+    check_phone_set(lexicon, options, inventory, "the model")
     speech, lexicon = apply_lexicon(open_corpus(corpus, options), lexicon, inventory)
     output = _Output(Path(out), format, usable(speech), options, model)
     examples = prepare(speech, lexicon, acoustic.front_end).examples
@@ -151,6 +153,7 @@ def transcribe(
     else:
         refuse_overwriting([Path(out)], [Path(path) for path in (words, grammar, arpa) if path])
         lexicon = choose_lexicon(options, acoustic.lexicon)
+        check_phone_set(lexicon, options, inventory_of(acoustic), "the model")
         level, heard = (
             "words",
             transcribe_words(acoustic, speech.utterances, network, lexicon, lm_weight),

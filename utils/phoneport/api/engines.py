@@ -6,6 +6,7 @@ from pathlib import Path
 
 from phoneport.acoustic.model import SILENCE
 from phoneport.api.inputs import Options, choose_lexicon
+from phoneport.api.phone_sets import check_phone_set
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Utterance
 from phoneport.formats.hits import Hit
@@ -38,6 +39,7 @@ class FrameEngine:
         self.index = open_index(path)
         self.lexicon = choose_lexicon(options, self.index.lexicon)
         self.inventory, self.seconds = self.index.inventory, self.index.seconds
+        check_phone_set(self.lexicon, options, self.inventory, "the index")
         self.audio = {name: recording.audio for name, recording in self.index.recordings.items()}
         _warn_of([file for name, file in self.audio.items() if self.index.is_stale(name)])
 
@@ -73,6 +75,11 @@ class LatticeEngine:
         tables = learnt or [linguistic_mapping(index, target) for index in indexes]
         self.sources = list(zip(indexes, tables, strict=True))
         self.inventory = Inventory({phone: target.ipa(phone) for phone in tables[0].targets})
+        if learnt:
+            check_phone_set(self.lexicon, options, self.inventory, "the mapping")
+        else:
+            heard = Inventory({p: p for index in indexes for p in index.ipa[1:]})
+            check_phone_set(self.lexicon, options, heard, "the index")
         self.seconds = indexes[0].seconds
         headers = [read_header(path, KIND) for path in paths]
         self.audio = {name: Path(file) for name, file in headers[0].get("audio", {}).items()}
@@ -92,6 +99,9 @@ class LatticeEngine:
 def open_engine(
     path: Path, fuse: Sequence[Path], mappings: Sequence[Path], options: Options
 ) -> FrameEngine | LatticeEngine:
+    if (fuse or mappings) and (path / "parts").is_dir():
+        cause = "holds frame scores, and --fuse and --mapping serve only lattices"
+        raise InputError(cause, path, remedy="Leave them out, or index again with --lattices")
     if fuse or mappings or (path / "arcs.npy").exists():
         return LatticeEngine([path, *fuse], mappings, options)
     return FrameEngine(path, options)

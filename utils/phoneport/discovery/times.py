@@ -21,7 +21,8 @@ def _only_place(line: str, texts: dict[str, str]) -> tuple[str, int] | None:
 def read_times(
     path: Path, corpus: ParallelCorpus, encoding: str | None = None
 ) -> tuple[dict[str, list[Token]], list[Problem]]:
-    """Each line's timed phones. A line is the recording of its ID, or else is looked for in all."""
+    """Each line's timed phones. It is looked for in the recording that its ID names, such as
+    `story` for `story-0009`, or else in all."""
     recordings = defaultdict(list)
     for token in sorted(read_ctm(path, encoding), key=lambda token: token.start):
         recordings[token.recording].append(token)
@@ -29,7 +30,11 @@ def read_times(
     times, problems = {}, []
     for key, phones in zip(corpus.ids, corpus.phones.cut(corpus.phones.starts), strict=True):
         line = f" {' '.join(phones)} "
-        if place := _only_place(line, {key: texts[key]} if key in texts else texts):
+        own = key if key in texts else key.rpartition("-")[0]
+        place = _only_place(line, {own: texts[own]}) if own in texts else None
+        if not place and key not in texts:
+            place = _only_place(line, texts)
+        if place:
             times[key] = recordings[place[0]][place[1] : place[1] + len(phones)]
         else:
             problems.append(Problem("no times", path, f"{key} is not there exactly once"))
