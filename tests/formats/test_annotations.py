@@ -62,6 +62,33 @@ def test_a_truncated_textgrid_is_named(tmp_path):
         read_textgrid(write(path, path.read_text("utf-8")[:-80]))
 
 
+def test_labels_past_a_wrong_count_are_not_dropped(tmp_path):
+    grid = '"ooTextFile short" "TextGrid" 0 2 <exists> 1 "IntervalTier" "a" 0 2 1 0 1 "b"\n1 2 '
+    assert read_textgrid(write(tmp_path / "a", grid + '""')) == [Tier("a", (Interval(0, 1, "b"),))]
+    with pytest.raises(InputError, match="line 2: holds more tiers or intervals"):
+        read_textgrid(write(tmp_path / "a", grid + '"c"'))
+
+
+@pytest.mark.parametrize("form", ["long_textgrid", "short_textgrid"])
+def test_point_tiers_in_praats_big_endian_utf_16(tmp_path, form):
+    grid = textgrid.Textgrid(0, 3)
+    grid.addTier(textgrid.PointTier("tones", [(0.5, "H*")], 0, 3))
+    grid.addTier(textgrid.IntervalTier("Ana", SAID, 0, 3))
+    grid.save(str(path := tmp_path / "a"), form, includeBlankSpaces=True)
+    write(path, "\ufeff" + path.read_text("utf-8"), "utf-16-be")
+    points = Tier("tones", (Interval(0.5, 0.5, "H*"),), points=True)
+    assert read_textgrid(path) == [points, Tier("Ana", INTERVALS)]
+
+
+def test_annotations_without_times_are_counted(tmp_path, caplog):
+    path = write_eaf(tmp_path / "a.eaf", {"Ana": SAID})
+    read_elan(path)
+    assert not caplog.text
+    write(path, path.read_text("utf-8").replace('TIME_VALUE="1000"', ""))
+    assert Tier("tx@Ana", INTERVALS[1:], "Ana", "ref@Ana") in read_elan(path)
+    assert "tier 'tx@Ana' has 2 word(s) without times" in caplog.text
+
+
 def test_dependent_tiers_inherit_times_and_the_media_offset_counts(tmp_path):
     path = write_eaf(tmp_path / "a.eaf", {"Ana": SAID}, "a.wav", origin=2000)
     [chosen] = choose_tiers(read_elan(path, audio=tmp_path / "a.wav"), (), path)

@@ -88,6 +88,19 @@ def test_impossible_dimensions_are_refused(tmp_path, shape):
         list(read_ark(tmp_path / "a.ark"))
 
 
+def test_a_text_matrix_has_the_same_limit(tmp_path):
+    with pytest.raises(InputError, match="the limits are"):
+        list(read_ark(write(tmp_path / "a.ark", f"a [ {'0 ' * 100_001}]\n")))
+
+
+def test_keys_have_a_limit_and_a_location_may_be_too_long_for_a_name(tmp_path):
+    assert list(read_ark(write(tmp_path / "a.ark", "k" * 4096 + " [ 1 ]\n")))
+    with pytest.raises(InputError, match="limit of 4096 bytes"):
+        list(read_ark(write(tmp_path / "a.ark", "k" * 4097 + " [ 1 ]\n")))
+    with pytest.raises(InputError, match="cannot be read"):
+        list(read_scp(write(tmp_path / "a.scp", f"a {'x' * 300}:2\n")))
+
+
 def test_a_command_in_a_table_is_not_run(tmp_path):
     with pytest.raises(InputError, match=r"line 1.*commands are not run"):
         list(read_scp(write(tmp_path / "a.scp", f"a touch {tmp_path}/ran |\n")))

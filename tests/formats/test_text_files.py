@@ -1,4 +1,6 @@
 import csv
+import gzip
+import math
 import unicodedata
 from contextlib import suppress
 
@@ -9,13 +11,15 @@ from hypothesis import strategies as st
 
 from phoneport.errors import InputError
 from phoneport.formats import nist
-from phoneport.formats.ark import read_ark
+from phoneport.formats.ark import read_ark, read_scp
+from phoneport.formats.arpa import read_arpa
 from phoneport.formats.ctm import Token, read_ctm, write_ctm
 from phoneport.formats.elan import read_elan
 from phoneport.formats.extras import require
 from phoneport.formats.hits import Hit, read_hits, read_keywords, write_hits
 from phoneport.formats.lists import read_list
 from phoneport.formats.marks import Mark, read_marks, write_marks
+from phoneport.formats.safe_xml import read_xml
 from phoneport.formats.text import read_fields, read_text
 from phoneport.formats.textgrid import read_textgrid
 from phoneport.phones.lexicon import read_lexicon
@@ -57,6 +61,78 @@ def test_a_code_page_is_refused_until_it_is_named(tmp_path):
 def test_a_stray_zero_byte_is_not_taken_for_utf_16(tmp_path):
     with pytest.raises(InputError, match="is not a text file"):
         read_text(write(tmp_path / "a", "good day\0\n"))
+
+
+@pytest.mark.parametrize(
+    ("start", "kind"),
+    [
+        (b"PK\3\4\x14\0\xff", "a spreadsheet"),
+        (b"{\\rtf1\\ansi ano}", "rich text"),
+        (gzip.compress(b"ano", mtime=0), "compressed with gzip"),
+        (b"RIFF\xff\0\0\0WAVE", "not a text file"),
+    ],
+)
+def test_other_kinds_of_file_are_not_blamed_on_a_code_page(tmp_path, start, kind):
+    (tmp_path / "a").write_bytes(start)
+    with pytest.raises(InputError, match=f"a: is {kind}"):
+        read_text(tmp_path / "a")
+
+
+@seeded
+@given(
+    lines=st.lists(st.text("ažŋ字 ", min_size=1).map(str.split).filter(bool), min_size=1),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-32"]),
+    line_end=st.sampled_from(["\n", "\r\n", "\r"]),
+)
+def test_text_and_keywords_round_trip(tmp_path, lines, encoding, line_end):
+    phrases = [" ".join(line) for line in lines]
+    path = write(tmp_path / "a", unicodedata.normalize("NFD", line_end.join(phrases)), encoding)
+    assert list(read_fields(path)) == list(enumerate(lines, 1))
+    assert read_keywords(path) == list(dict.fromkeys(phrases))
+
+
+def test_limits_on_cells_and_xml(tmp_path):
+    assert read_list(write(tmp_path / "a", "audio,text\na," + "b" * 131_072))
+    with pytest.raises(InputError, match=r"line 2.*limit \(131072\)"):
+        read_list(write(tmp_path / "a", "audio,text\na," + "b" * 131_073))
+    assert read_xml(write(tmp_path / "a", "<a>" * 100 + "</a>" * 100), "a") is not None
+    with pytest.raises(InputError, match="limit of 100"):
+        read_xml(write(tmp_path / "a", "<a>" * 101 + "</a>" * 101), "a")
+    with (tmp_path / "b").open("wb") as sparse:
+        sparse.truncate((256 << 20) + 1)
+    with pytest.raises(InputError, match="limit of 256 MB"):
+        read_xml(tmp_path / "b", "a")
+
+
+@pytest.mark.parametrize(
+    ("reader", "text", "message"),
+    [
+        (nist.read_rttm, "a 1 0.5 1.0 word\n", "has no LEXEME lines"),
+        (nist.read_rttm, "LEXEME a 1 0.5 -1 word\n", "line 1: the duration -1 is negative"),
+        (read_ctm, "a 1 0.5 -1 word\n", "line 1: the duration -1 is negative"),
+        (nist.read_ecf, "<ecf/>", "holds no excerpts"),
+        (nist.read_ecf, "\n\n<ecf><a></ecf>", "line 3: is truncated or is not well-formed"),
+        (nist.read_ecf, '<?xml version="1.0" encoding="ANSI-x"?><ecf/>', "a: holds no excerpts"),
+        (nist.read_kwlist, "<kwlist/>", "holds no keywords"),
+        (read_arpa, "mmap lm http\0\0", "is a KenLM binary"),
+    ],
+)
+def test_files_that_hold_nothing_of_use_are_named(tmp_path, reader, text, message):
+    with pytest.raises(InputError, match=message):
+        reader(write(tmp_path / "a", text))
+
+
+def test_an_ecf_with_windows_paths(tmp_path):
+    xml = '<ecf><excerpt audio_filename="C:\\audio\\a.sph" tbeg="0" dur="5"/></ecf>'
+    assert nist.read_ecf(write(tmp_path / "a", xml)) == [nist.Excerpt("a", 0, 5)]
+
+
+def test_arpa_words_keep_odd_spaces_and_a_twin_does_not_replace_its_word(tmp_path):
+    grams = "-1\tano\n-2\t10\xa0000\t-0.5\n-3\t\u200b\n-4\t\ufeffano\n"
+    text = f"\\data\\\nngram  1=   4\n\n\\1-grams:\n{grams}\n\\end\\\n"
+    (tmp_path / "a").write_bytes(gzip.compress(text.encode()))
+    found = {word: round(p / math.log(10)) for (word,), (p, _) in read_arpa(tmp_path / "a").items()}
+    assert found == {"ano": -1, "10\xa0000": -2, "\u200b": -3}
 
 
 def test_limits_on_size(tmp_path):
@@ -151,9 +227,12 @@ SAMPLES = {
     read_lexicon: b"a(2)\t0.5\tb c\nd\t1.0\te f\n",
     read_list: b"path\tsentence\tstart\na.wav\tword\t1\n",
     read_marks: b'{"format": "phoneport marks", "version": 1, "marks": [{"keyword": "a"}]}',
+    read_scp: b"key a.ark:2[0:0,:]\n",
     read_spelling: b"sh,S\na,a\n",
     nist.read_ecf: b'<ecf><excerpt audio_filename="a.sph" tbeg="0" dur="5"/></ecf>',
     nist.read_kwlist: b'<kwlist><kw kwid="1"><kwtext>a</kwtext></kw></kwlist>',
+    nist.read_kwslist: b'<kwslist><detected_kwlist kwid="1"><kw file="a" tbeg="0" dur="1" '
+    b'score="2" decision="NO"/></detected_kwlist></kwslist>',
     nist.read_rttm: b"LEXEME a 1 0.5 1.0 word lex s <NA>\n",
     read_textgrid: b'"ooTextFile" "TextGrid" 0 1 <exists> 1 "IntervalTier" "a" 0 1 1 0 1 "b"',
     read_elan: b'<ANNOTATION_DOCUMENT><TIME_SLOT TIME_SLOT_ID="t" TIME_VALUE="1"/><TIER>'
@@ -169,8 +248,9 @@ SAMPLES = {
 )
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path, reader, at, cut, junk):
     sample = SAMPLES[reader]
+    write(tmp_path / "a.ark", "a [ 1 2 ]\n")
     place = int(at * len(sample))
     (tmp_path / "a").write_bytes(sample[:place] + junk + sample[place + cut :])
     with suppress(InputError):
         result = reader(tmp_path / "a")
-        assert (list(result) if reader is read_ark else result) is not None
+        assert (list(result) if reader in (read_ark, read_scp) else result) is not None

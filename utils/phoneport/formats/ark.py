@@ -91,6 +91,7 @@ def _read_text(file: BufferedReader) -> np.ndarray:
         opened, closed = True, line.endswith(b"]")
         if fields := line.strip(b"[]").split():
             rows.append(fields)
+            _check_shape(len(rows), len(fields))
     try:
         return np.array(rows, np.float32) if rows else np.empty((0, 0), np.float32)
     except ValueError:
@@ -140,7 +141,7 @@ def read_scp(path: Path) -> Iterator[tuple[str, np.ndarray]]:
             remedy = "Write `key file.ark:offset`; commands are not run"
             raise InputError(f"{key} has no archive location", path, number, remedy)
         beside = path.parent / where[1]
-        archive = beside if beside.exists() else Path(where[1])
+        archive = beside if os.path.exists(beside) else Path(where[1])
         with _open(archive) as file:
             try:
                 file.seek(min(int(where[2] or 0), archive.stat().st_size))

@@ -29,6 +29,12 @@ def write_ctm(path: Path, tokens: Iterable[Token]) -> None:
     write_text(path, "".join(lines))
 
 
+def parse_duration(field: str, path: Path, line: int) -> float:
+    if (seconds := parse_number(field, "the duration", path, line)) < 0:
+        raise InputError(f"the duration {field} is negative", path, line, "Correct it")
+    return seconds
+
+
 def read_ctm(path: Path, encoding: str | None = None) -> list[Token]:
     tokens = []
     for line, fields in read_fields(path, encoding):
@@ -38,6 +44,6 @@ def read_ctm(path: Path, encoding: str | None = None) -> list[Token]:
             remedy = "Write: recording channel start duration word"
             raise InputError("too few fields for CTM", path, line, remedy)
         start = parse_number(fields[2], "the start", path, line)
-        length = parse_number(fields[3], "the duration", path, line)
+        length = parse_duration(fields[3], path, line)
         tokens.append(Token(fields[0], start, start + length, fields[4]))
     return tokens

@@ -1,5 +1,6 @@
 """ELAN annotation files (EAF)."""
 
+import logging
 import mimetypes
 import os
 import re
@@ -15,6 +16,8 @@ from phoneport.formats.paths import readable_name
 from phoneport.formats.safe_xml import read_xml, write_xml
 from phoneport.formats.text import parse_number
 from phoneport.formats.tiers import Interval, Tier, without_overlaps
+
+log = logging.getLogger(__name__)
 
 ROOT = "ANNOTATION_DOCUMENT"
 SCHEMA = "{http://www.w3.org/2001/XMLSchema-instance}noNamespaceSchemaLocation"
@@ -82,6 +85,9 @@ def read_elan(path: Path, encoding: str | None = None, audio: Path | None = None
         name, participant, parent = (
             tier.get(key, "") for key in ("TIER_ID", "PARTICIPANT", "PARENT_REF")
         )
+        written = sum(len((value.text or "").split()) for value in tier.iter("ANNOTATION_VALUE"))
+        if untimed := written - sum(len(interval.text.split()) for interval in intervals):
+            log.warning("%s: tier %r has %d word(s) without times, left out", path, name, untimed)
         tiers.append(Tier(name, tuple(sorted(intervals)), participant.strip(), parent))
     return tiers
 

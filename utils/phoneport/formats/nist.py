@@ -10,7 +10,7 @@ from phoneport import __version__
 from phoneport.errors import InputError
 from phoneport.formats.atomic import write_text
 from phoneport.formats.corpus import AUDIO_SUFFIXES
-from phoneport.formats.ctm import Token
+from phoneport.formats.ctm import Token, parse_duration
 from phoneport.formats.hits import Hit
 from phoneport.formats.safe_xml import read_xml, write_xml
 from phoneport.formats.text import as_field, clean, parse_number, read_fields
@@ -46,6 +46,8 @@ def read_kwlist(path: Path, encoding: str | None = None) -> dict[str, str]:
         keywords[kwid] = " ".join(clean(element.findtext("kwtext", "")).split())
         if not keywords[kwid]:
             raise InputError(f"kwid {kwid} has no <kwtext>", path, remedy="Add it")
+    if not keywords:
+        raise InputError("holds no keywords", path, remedy="Add a <kw> for each")
     return keywords
 
 
@@ -99,9 +101,11 @@ def read_ecf(path: Path) -> list[Excerpt]:
     """A recording is named by its audio file, without folder or extension."""
     excerpts = []
     for element in read_xml(path, "ecf").iter("excerpt"):
-        file = PurePosixPath(_attribute(element, "audio_filename", path))
+        file = PurePosixPath(_attribute(element, "audio_filename", path).replace("\\", "/"))
         name = file.stem if file.suffix.lower() in AUDIO_SUFFIXES else file.name
         excerpts.append(Excerpt(name, *_span(element, path)))
+    if not excerpts:
+        raise InputError("holds no excerpts", path, remedy="Add an <excerpt> for each recording")
     return excerpts
 
 
@@ -121,17 +125,20 @@ def inside(hits: Iterable[Hit], excerpts: Iterable[Excerpt]) -> list[Hit]:
 
 def read_rttm(path: Path, encoding: str | None = None) -> list[Token]:
     """The LEXEME lines."""
-    tokens = []
+    tokens, others = [], False
+    remedy = "Write: LEXEME recording channel start duration word lex speaker <NA>"
     for line, fields in read_fields(path, encoding):
         if fields[0].upper() != "LEXEME":
+            others |= not fields[0].startswith(";;")
             continue
         if len(fields) < 6:
-            remedy = "Write: LEXEME recording channel start duration word lex speaker <NA>"
             raise InputError("too few fields for RTTM", path, line, remedy)
         start = parse_number(fields[3], "the start", path, line)
-        length = parse_number(fields[4], "the duration", path, line)
+        length = parse_duration(fields[4], path, line)
         speaker = fields[7] if len(fields) > 7 and fields[7] != "<NA>" else ""
         tokens.append(Token(fields[1], start, start + length, fields[5], speaker))
+    if others and not tokens:  # such as a CTM file, or the RTTM of a diariser
+        raise InputError("has no LEXEME lines, which give the times of words", path, remedy=remedy)
     return tokens
 
 

@@ -1,6 +1,7 @@
 """XML without entities, in whatever encoding it was saved."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.parsers.expat import ErrorString
@@ -10,7 +11,7 @@ import defusedxml.ElementTree
 
 from phoneport.errors import InputError
 from phoneport.formats.atomic import write_text
-from phoneport.formats.text import decode, read_bytes
+from phoneport.formats.text import check_encoding, decode, read_bytes
 
 MAX_XML_BYTES = 256 << 20
 MAX_DEPTH = 100
@@ -21,8 +22,10 @@ NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 def read_xml(path: Path, root_tag: str, encoding: str | None = None) -> ElementTree.Element:
     data = read_bytes(path, MAX_XML_BYTES)
     if (declared := DECLARED_ENCODING.match(data)) and not declared[1].lower().startswith(b"utf"):
-        encoding = declared[1].decode()
-    text = decode(data, path, encoding).lstrip()
+        with suppress(InputError):  # An unknown name leaves the choice to the user.
+            encoding = check_encoding(declared[1].decode())
+    whole = decode(data, path, encoding)
+    text = whole.lstrip()
     try:
         root: ElementTree.Element = defusedxml.ElementTree.fromstring(text)
     except defusedxml.DefusedXmlException:
@@ -30,7 +33,8 @@ def read_xml(path: Path, root_tag: str, encoding: str | None = None) -> ElementT
         raise InputError("declares XML entities, which are refused", path, remedy=remedy) from None
     except ElementTree.ParseError as error:
         cause = f"is truncated or is not well-formed XML ({ErrorString(error.code)})"
-        raise InputError(cause, path, error.position[0], "Save it again") from None
+        line = error.position[0] + whole.count("\n", 0, len(whole) - len(text))
+        raise InputError(cause, path, line, "Save it again") from None
     if root.tag != root_tag:
         raise InputError(f"starts with <{root.tag}>, where <{root_tag}> is expected", path)
     level = [root]

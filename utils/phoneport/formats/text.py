@@ -22,6 +22,12 @@ BYTE_ORDER_MARKS = (
 # Byte-order marks left by joining files, zero-width spaces, soft hyphens, direction marks, DOS EOF.
 INVISIBLE = re.compile("[\ufeff\u200b\u2060\u00ad\u200e\u200f\x1a]")
 NAME_THE_CODE_PAGE = "Save it as UTF-8, or name its code page, as in --encoding cp1250"
+# By their first bytes, the files that are most often given in place of text.
+NOT_PLAIN_TEXT = {
+    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "a spreadsheet, a Word document or a ZIP archive",
+    (b"{\\rtf",): "rich text (RTF)",
+    (b"\x1f\x8b",): "compressed with gzip",
+}
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -58,6 +64,9 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     """Unicode is recognised; `encoding` serves the files that are not, so a corpus may mix them."""
+    for starts, kind in NOT_PLAIN_TEXT.items():
+        if data.startswith(starts):
+            raise InputError(f"is {kind}", path, remedy="Save it as plain text or CSV, in UTF-8")
     choices = [marked] if (marked := _marked_encoding(data)) else ["utf-8"]
     if encoding and not marked:
         choices.append(check_encoding(encoding))
@@ -70,6 +79,8 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
         if "\0" in text:
             raise InputError("is not a text file", path, remedy="Save it as plain text in UTF-8")
         return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    if not marked and b"\0" in data:  # No code page would help.
+        raise InputError("is not a text file", path, remedy="Save it as plain text in UTF-8")
     raise InputError(f"is not valid {' or '.join(choices).upper()}", path, line, NAME_THE_CODE_PAGE)
 
 
@@ -83,8 +94,13 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     return clean(decode(read_bytes(path), path, encoding))
 
 
-def read_lines(path: Path, encoding: str | None = None) -> Iterator[tuple[int, str]]:
-    """(line number, stripped line) for each line that is not blank."""
+def read_lines(
+    path: Path, encoding: str | None = None, indented: bool = False
+) -> Iterator[tuple[int, str]]:
+    """(line number, stripped line) for each line that is not blank.
+
+    `indented` keeps the start of the line, where a tab may close an empty cell.
+    """
     for number, line in enumerate(read_text(path, encoding).split("\n"), 1):
         if len(line) > MAX_LINE_CHARACTERS:
             raise InputError(
@@ -93,7 +109,7 @@ def read_lines(path: Path, encoding: str | None = None) -> Iterator[tuple[int, s
                 number,
                 "Split it",
             )
-        if line := line.strip():
+        if line := line.rstrip() if indented else line.strip():
             yield number, line
 
 

@@ -19,6 +19,7 @@ VALUE = re.compile(
     re.VERBOSE,
 )
 SAVE_AS_TEXT = "In Praat, choose Save as text file"
+RECOUNT = "Correct the line that gives their number"
 
 
 class _Values:
@@ -70,7 +71,12 @@ def read_textgrid(path: Path, encoding: str | None = None) -> list[Tier]:
     _start, _end = values.number(), values.number()
     if values.source[values.at :][:80].count("<absent>"):
         return []
-    return [_read_tier(values) for _ in range(int(values.number()))]
+    tiers = [_read_tier(values) for _ in range(int(values.number()))]
+    # Scripts miscount, and the labels past the count would be lost.
+    if extra := next((match for match in values.matches if (match["text"] or "").strip()), None):
+        line = values.source.count("\n", 0, extra.start()) + 1
+        raise InputError("holds more tiers or intervals than it announces", path, line, RECOUNT)
+    return tiers
 
 
 def _quoted(text: str) -> str:
