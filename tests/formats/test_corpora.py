@@ -1,3 +1,4 @@
+import csv
 import unicodedata
 
 import pytest
@@ -127,6 +128,79 @@ def test_lists_from_spreadsheets(tmp_path, table):
     write_wav(tmp_path / "sub/a.wav", 3)
     corpus = read_corpus(write(tmp_path / "list.CSV", table, "utf-8-sig"))
     assert contents(corpus) == [("a", *said) for said in SAID]
+
+
+@pytest.mark.parametrize(
+    ("times", "first", "second"),
+    [
+        ("Start (s)\tEnd [sec]", "0.25\t1", "1.5\t2"),
+        ("Begin Time - ss.msec\tEnd Time - ss.msec", "0.25\t1", "1.5\t2"),
+        ("tmin\ttmax", "0.25\t1", "1.5\t2"),
+        ("start\tduration", "0.25\t0.75", "1.5\t0.5"),
+    ],
+)
+def test_other_headings_of_times_and_a_line_break_in_a_cell(tmp_path, times, first, second):
+    write_wav(tmp_path / "a.wav", 3)
+    table = f'file\t{times}\ttext\na.wav\t{first}\t"dobrý\nden"\na.wav\t{second}\tano\n'
+    corpus = read_corpus(write(tmp_path / "list.tsv", table))
+    assert (contents(corpus), corpus.problems) == ([("a", *said) for said in SAID], ())
+
+
+def test_stray_quotation_marks_do_not_join_rows_and_unread_times_are_noticed(tmp_path, caplog):
+    write_wav(tmp_path / "a.wav", 3)
+    table = 'path\tduration\ttext\na.wav\t1\t"Ano\na.wav\t1\tne"\n'
+    corpus = read_corpus(write(tmp_path / "list.tsv", table))
+    assert contents(corpus) == [("a", 0, None, '"Ano'), ("a", 0, None, 'ne"')]
+    assert "several rows cover the whole of a.wav" in caplog.text
+
+
+@seeded
+@given(
+    texts=st.lists(st.text('až,;" \n', min_size=1).filter(str.strip), min_size=1, max_size=4),
+    delimiter=st.sampled_from(",;\t"),
+    quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+)
+def test_list_round_trip(tmp_path, texts, delimiter, quoting):
+    write_wav(tmp_path / "a.wav", 4)
+    with (tmp_path / "list.csv").open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, delimiter=delimiter, quoting=quoting)
+        writer.writerow(["audio", "text", "start", "end"])
+        writer.writerows(["a.wav", text, n, n + 1] for n, text in enumerate(texts))
+    expected = [("a", n, n + 1, " ".join(text.split())) for n, text in enumerate(texts)]
+    assert contents(read_corpus(tmp_path / "list.csv")) == expected
+
+
+@seeded
+@given(
+    texts=st.lists(st.text("až1\\", min_size=1).map("{} a".format), min_size=1, max_size=4),
+    frequencies=st.sampled_from(["", "\\\t-1.000000\t2000.500000\n"]),
+    number=st.sampled_from(["f", "g"]),
+)
+def test_audacity_labels_round_trip(tmp_path, texts, frequencies, number):
+    write_wav(tmp_path / "a.wav", 4)
+    said = [(n, n + 0.5, text) for n, text in enumerate(texts)]
+    lines = (
+        f"{start:{number}}\t{end:{number}}\t{text}\n{frequencies}" for start, end, text in said
+    )
+    write(tmp_path / "a.txt", "".join(lines))
+    assert contents(read_corpus(tmp_path)) == [("a", *label) for label in said]
+
+
+def test_a_broken_label_is_named_and_verse_numbers_are_not_times(tmp_path):
+    for name, text in {"a": "0.25\t1.0\tano\n1.5 2.0 ne\n", "b": "1\t2\tano\n"}.items():
+        write_wav(tmp_path / f"{name}.wav", 3)
+        write(tmp_path / f"{name}.txt", text)
+    corpus = read_corpus(tmp_path)
+    assert "a.txt: line 2: is not a label" in str(corpus.problems[0])
+    assert contents(corpus) == [("b", 0, None, "1 2 ano")]
+
+
+def test_a_second_elan_file_of_one_recording_is_named(tmp_path, caplog):
+    write_wav(tmp_path / "a.wav", 3)
+    write_eaf(tmp_path / "Ana.eaf", {"Ana": SAID[:1]}, "a.wav")
+    write_eaf(tmp_path / "Ben.eaf", {"Ben": SAID[1:]}, "a.wav")
+    assert contents(read_corpus(tmp_path)) == [("a", *SAID[0])]
+    assert "Ben.eaf is not read" in caplog.text
 
 
 def test_an_unquoted_comma_in_a_list_is_refused(tmp_path):

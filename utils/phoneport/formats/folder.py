@@ -22,7 +22,9 @@ log = logging.getLogger(__name__)
 ANNOTATION_SUFFIXES = (".eaf", ".textgrid")
 TRANSCRIPT_SUFFIXES = (*ANNOTATION_SUFFIXES, ".lab", ".txt")
 NOT_A_TRANSCRIPT = re.compile(r"readme|licen[cs]e|notes|lexicon|dict|keywords|spelling", re.I)
-AUDACITY_LABEL = re.compile(r"(\d+[.,]\d+)\t(\d+[.,]\d+)(?:\t(.*))?")
+AUDACITY_LABEL = re.compile(r"(\d+(?:[.,]\d+)?)\t(\d+(?:[.,]\d+)?)(?:\t(.*))?")
+# Audacity follows a label with its frequencies if it was made in a spectrogram.
+AUDACITY_FREQUENCIES = re.compile(r"\\\t[-\d.,]+\t[-\d.,]+")
 
 
 def read_tiers(path: Path, audio: Path, encoding: str | None = None) -> list[Tier]:
@@ -105,15 +107,19 @@ def _from_tiers(whole: Utterance, tiers: Sequence[Tier]) -> list[Utterance]:
 
 
 def _from_plain_text(whole: Utterance, file: Path, encoding: str | None) -> list[Utterance]:
-    lines = [line for _, line in read_lines(file, encoding)]
-    labels = [match for line in lines if (match := AUDACITY_LABEL.fullmatch(line))]
-    if len(labels) < len(lines):
+    lines = {n: x for n, x in read_lines(file, encoding) if not AUDACITY_FREQUENCIES.fullmatch(x)}
+    labels = {n: match for n, line in lines.items() if (match := AUDACITY_LABEL.fullmatch(line))}
+    # Whole numbers alone may as well be chapters and verses.
+    if lines and all((m[1] + m[2]).isdecimal() for m in labels.values()):
         # Clips are short, so those of one subfolder are pooled as one speaker.
         speaker = whole.recording.rpartition("/")[0] or whole.speaker
-        return [replace(whole, speaker=speaker, words=tuple(" ".join(lines).split()))]
+        return [replace(whole, speaker=speaker, words=tuple(" ".join(lines.values()).split()))]
+    if others := lines.keys() - labels.keys():
+        remedy = "Write the start, the end and the text, with tabs between them"
+        raise InputError("is not a label, as other lines are", file, min(others), remedy)
     intervals = (
         Interval(parse_number(m[1], "a start", file), parse_number(m[2], "an end", file), m[3])
-        for m in labels
+        for m in labels.values()
         if m[3]
     )
     return _from_tiers(whole, [Tier("labels", tuple(intervals))])
@@ -142,6 +148,8 @@ def _transcribed(
         except OSError as error:
             return Problem("unreadable transcript", file, str(error.strerror))
         if found:
+            for other in (f for f in files if f != file and f.suffix == file.suffix):
+                log.warning("%s is not read: %s transcribes the same recording", other, file)
             return [replace(utterance, source=file) for utterance in found]
     return Problem("empty transcript", files[0], "holds no transcript") if files else [whole]
 

@@ -1,5 +1,6 @@
 """CSV and TSV lists of audio files and transcripts, Common Voice's among them."""
 
+import logging
 import os
 import re
 from collections import Counter
@@ -12,6 +13,8 @@ from phoneport.formats.paths import locate, readable_name
 from phoneport.formats.table import read_table, unprotect
 from phoneport.formats.text import as_field, parse_number
 
+log = logging.getLogger(__name__)
+
 COLUMNS = {
     "audio": (
         *("audio", "path", "file", "filename", "file_name", "file_path", "audio_file"),
@@ -19,8 +22,9 @@ COLUMNS = {
     ),
     "text": ("text", "sentence", "transcript", "transcription"),
     "speaker": ("speaker", "speaker_id", "client_id", "participant"),
-    "start": ("start", "begin", "start_time", "begin_time"),
-    "end": ("end", "stop", "end_time"),
+    "start": ("start", "begin", "start_time", "begin_time", "begin_time_ss.msec", "tmin"),
+    "end": ("end", "stop", "end_time", "end_time_ss.msec", "tmax"),
+    "duration": ("duration", "dur"),
     "id": ("id", "utt", "utterance_id", "utt_id"),
 }
 AUDIO_FOLDERS = ("", "clips", "audio", "wav", "wavs")
@@ -37,14 +41,19 @@ def _utterance(row: dict[str, str], path: Path, line: int, folders: list[Path]) 
     found = (locate(name + suffix, folders) for suffix in ("", *AUDIO_SUFFIXES))
     if not name or (audio := next(filter(None, found), None)) is None:
         raise InputError(f"no such audio file {name!r}", path, line, "Correct the path")
+    start = _seconds(row["start"], "the start", path, line) if row.get("start") else 0.0
+    end = _seconds(row["end"], "the end", path, line) if row.get("end") else None
+    # Without a start, a duration only describes the file, and may be rounded.
+    if end is None and row.get("start") and row.get("duration"):
+        end = start + _seconds(row["duration"], "the duration", path, line)
     return Utterance(
         as_field(row.get("id", "")),
         "",
         Path(os.path.normpath(audio)) if ".." not in audio.parts else audio.resolve(),
         row.get("speaker", ""),
         tuple(unprotect(row.get("text", "")).split()) or None,
-        _seconds(row["start"], "the start", path, line) if row.get("start") else 0.0,
-        _seconds(row["end"], "the end", path, line) if row.get("end") else None,
+        start,
+        end,
         path,
     )
 
@@ -76,6 +85,10 @@ def read_list(path: Path, encoding: str | None = None) -> Corpus:
         raise InputError("has a header and no rows", path, remedy="Add one row per utterance")
     names = _recording_names({row.audio for row in rows})
     rows_of = Counter(row.audio for row in dict.fromkeys(rows))
+    untimed = Counter(row.audio for row in dict.fromkeys(rows) if row.end is None and not row.start)
+    if repeated := [audio for audio, count in untimed.items() if count > 1]:
+        remedy = "If they are parts of it, give their seconds in the columns start and end"
+        log.warning("%s: several rows cover the whole of %s. %s", path, repeated[0].name, remedy)
     numbers: Counter[Path] = Counter()
     utterances = []
     for row in dict.fromkeys(rows):

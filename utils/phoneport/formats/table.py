@@ -12,6 +12,8 @@ from phoneport.formats.text import read_text
 HEADER_SEARCH_LINES = 20
 FORMULA = re.compile(r"'*[=+\-@]")
 WELL_QUOTED = re.compile(r'"(?:[^"]|"")*"')
+MAX_CELL_LINES = 50
+IN_SECONDS = re.compile(r"\s*[(\[](s|secs?|seconds)[)\]]$")
 
 
 def protect(cell: str) -> str:
@@ -31,7 +33,30 @@ def format_tsv(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return out.getvalue()
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def join_broken_cells(
+    lines: Sequence[tuple[int, str]], delimiter: str
+) -> Iterator[tuple[int, str]]:
+    """Join the numbered lines of a row in which a quoted cell holds line breaks.
+
+    A quotation mark that no later line closes as a cell is text, such as X-SAMPA's stress mark.
+    """
+    # Between tabs, two stray marks in different rows must not pass for one cell.
+    inside = r'[^"\t]' if delimiter == "\t" else '[^"]'
+    cell = f'(?:"(?:{inside}|"")*+"|[^"\n{delimiter}]*+)'
+    whole_row = re.compile(f"{cell}(?:[{delimiter}]{cell})*+")
+    at = 0
+    while at < len(lines):
+        (number, row), size = lines[at], 1
+        if row.count('"') % 2:
+            following = [line for _, line in lines[at + 1 : at + MAX_CELL_LINES]]
+            count = next((n for n, line in enumerate(following, 1) if line.count('"') % 2), 0)
+            if whole_row.fullmatch(joined := "\n".join([row, *following[:count]])):
+                row, size = joined.replace("\n", " "), count + 1
+        yield number, row
+        at += size
+
+
+def split_cells(line: str, delimiter: str) -> list[str]:
     if delimiter != "\t":
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     # Common Voice does not escape quotation marks, so an open one must not swallow later rows.
@@ -45,8 +70,8 @@ def _find_header(
     """(line index, delimiter, width, position of each known column). A title may come first."""
     for index, line in enumerate(lines[:HEADER_SEARCH_LINES]):
         for delimiter in "\t,;|":
-            cells = _split(line[:10_000], delimiter)
-            names = [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in cells]
+            cells = [cell.strip().lower() for cell in split_cells(line[:10_000], delimiter)]
+            names = [re.sub(r"[\s-]+", "_", IN_SECONDS.sub("", cell)) for cell in cells]
             found = {
                 column: names.index(present[0])
                 for column, aliases in columns.items()
@@ -61,7 +86,8 @@ def _rows(
     lines: list[str], delimiter: str, path: Path, skip: int
 ) -> Iterator[tuple[int, list[str]]]:
     if delimiter == "\t":
-        yield from enumerate((_split(line, delimiter) for line in lines[skip:]), skip + 1)
+        rows = join_broken_cells(list(enumerate(lines[skip:], skip + 1)), delimiter)
+        yield from ((number, split_cells(row, delimiter)) for number, row in rows)
         return
     text = (f"{line}\n" for line in lines[skip:])
     reader, number = csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=True), skip
