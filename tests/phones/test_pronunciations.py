@@ -1,4 +1,5 @@
 import json
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -9,9 +10,12 @@ from hypothesis import strategies as st
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Corpus, Utterance
 from phoneport.phones.g2p import espeak_phones
+from phoneport.phones.ipa import segment
 from phoneport.phones.lexicon import Lexicon, build_lexicon, read_lexicon, write_lexicon
-from phoneport.phones.spelling import normalise_words
+from phoneport.phones.spelling import normalise_words, read_spelling
 from phoneport.phones.transcripts import apply_lexicon
+
+ALPHABETS = ("ipa", "arpabet", "xsampa", "letters")
 
 
 def said(lexicon, word):
@@ -36,6 +40,16 @@ def remembered(lexicon):
         'Word;Pronunciation\n"ship";ʃ ɪ p\n;\nship;ʃ i p\n',
         "My words\nIPA,gloss,word\nʃ ɪ p,a boat,ship\nʃ i p,,ship\n",
         "ship\t/ˈʃɪp/\nship\t/ʃip/\n",
+        "ship\t/ˈʃɪp/, /ʃip/\n",
+        "ship,ʃɪp\nship,ʃip\npip ship,pɪp ʃɪp\n",
+        "ship 0,2 ʃ i p\nship 0,8 ʃ ɪ p\n",
+        "ship\t1\t0.1\t1\t1\tʃ ɪ p\nship\t0.3\t0.1\t1.1\t1\tʃ i p\n",
+        "ship\tʃ\tɪ\tp\n\tship\tʃ\ti\tp\n",
+        "word\tipa\nship\tʃ ɪ p\n\tship\tʃ i p\n",
+        "id\tword\tipa\n1\tship\tʃ ɪ p\n\tship\tʃ i p\n",
+        "Lexeme;Phonetic form;Gloss, note\nship;ʃɪp;boat, vessel\nship;ʃip;boat, rare\n",
+        'word,ipa,note\nship,ʃ ɪ p,"a boat\nthat is big"\nship,ʃ i p,\n',
+        'word\tipa\tnote\nship\t"ʃ ɪ p"\t"a boat\nthat is big"\nship\tʃ i p\n',
     ],
 )
 def test_every_form_of_lexicon(tmp_path, text):
@@ -64,6 +78,26 @@ def test_phones_stay_as_spelled_and_can_be_typed_in_ipa(tmp_path, phones, alphab
 def test_a_word_without_phones_is_named_with_its_line(tmp_path):
     with pytest.raises(InputError, match="line 2: 'b' has no pronunciation"):
         read_lexicon(write(tmp_path / "lexicon", "a a\nb\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("ship,ʃ ɪ p,boat\n", "line 1: it is unclear which column.*header row"),
+        ("ship\tʃɪp\tboat\n", "line 1: it is unclear which column"),
+        ("ship\tʃɪp, ʃip\n", "line 1: 'ship' has a comma among its phones"),
+        ("a\ta\nship\tʃ ɪ p\n\tʃ i p\n", "line 3: the word is missing"),
+    ],
+)
+def test_what_is_not_a_phone_does_not_pass_for_one(tmp_path, text, message):
+    for errors in (None, []) if "line 1" in message else (None,):
+        with pytest.raises(InputError, match=message):
+            read_lexicon(write(tmp_path / "lexicon", text), errors=errors)
+
+
+def test_x_sampa_stress_marks_do_not_join_rows(tmp_path):
+    lexicon = read_lexicon(write(tmp_path / "lexicon", 'ship\t" S I p\ncat\t" k { t\n'))
+    assert (said(lexicon, "ship"), said(lexicon, "cat")) == (["S I p"], ["k { t"])
 
 
 ways = st.lists(st.sampled_from(["a", "tʃ", "ɛ̃", "kʷ"]), min_size=1, max_size=4).map(tuple)
@@ -106,6 +140,55 @@ def test_spelling_table(tmp_path):
     assert said(lexicon, "čac") == ["tʃ a ts"]
     with pytest.raises(InputError, match="table has no 'ä'"):
         lexicon.pronounce("sä")
+
+
+@pytest.mark.parametrize(
+    "text", ["sh ʃ # as in ship\n", "sh -> ʃ\n", "sh\t=\tʃ\n", "Character,IPA symbol\nsh,ʃ\n"]
+)
+def test_comments_arrows_and_headings_are_not_sounds(tmp_path, text):
+    assert read_spelling(write(tmp_path / "table", text)).rules == {"sh": ("ʃ",)}
+
+
+def test_a_rule_with_a_choice_of_sounds_is_refused(tmp_path):
+    with pytest.raises(InputError, match="line 2: 'c' has two pronunciations"):
+        read_spelling(write(tmp_path / "table", "a\ta\nc\tk, s\n"))
+
+
+@seeded
+@given(
+    rules=st.dictionaries(st.text("abŽ'?", min_size=1, max_size=3), ways, min_size=1),
+    delimiter=st.sampled_from(" \t,;"),
+    header=st.booleans(),
+)
+def test_spelling_round_trip(tmp_path, rules, delimiter, header):
+    rows = [("letter", ["IPA"])] * header + list(rules.items())
+    text = "".join(f"{key}{delimiter}{' '.join(phones)}\n" for key, phones in rows)
+    lexicon = build_lexicon(spelling=write(tmp_path / "table", text))
+    assert remembered(lexicon).spelling.rules == rules
+
+
+@seeded
+@given(text=st.text("aAsʃtːˈ\u0301\u0361'-/[] 1_\\ш"), alphabet=st.sampled_from(ALPHABETS))
+def test_any_keyword_is_said_in_the_models_phones_or_refused(text, alphabet):
+    lexicon = Lexicon({"at": (("a", "t"),), "sa": (("s", "a"),)}, alphabet)
+    for typed in (text, f"/{text}/"):
+        with suppress(InputError):
+            assert all(way and {*way} <= {*"ast"} for way in lexicon.pronounce_keyword(typed))
+    assert isinstance(lexicon.ipa(text or "a"), str)
+
+
+@seeded
+@given(phones=ways)
+def test_ipa_without_spaces_falls_into_its_phones(phones):
+    assert segment("".join(phones)) == phones
+
+
+def test_limits_on_keywords():
+    lexicon = Lexicon({"a": (("a",), ("e",)), "x": (("k", "s") * 25,)})
+    assert len(lexicon.pronounce_keyword("a a a a a")) == 16
+    assert len(lexicon.pronounce_keyword("x x")[0]) == 100
+    with pytest.raises(InputError, match="100 phones"):
+        lexicon.pronounce_keyword("x x a")
 
 
 def test_capitals_count_where_the_table_gives_them_their_own_sound(tmp_path):

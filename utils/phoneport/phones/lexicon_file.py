@@ -1,6 +1,7 @@
 """Lexicon files in the forms of Kaldi, CMUdict and the Montreal Forced Aligner."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from phoneport.errors import InputError
@@ -11,17 +12,55 @@ from phoneport.phones.word_table import split_rows
 COMMENT = re.compile(r";;;|#(\s|$)")
 VARIANT_NUMBER = re.compile(r"(?<=.)\(\d+\)$")
 PROBABILITY = re.compile(r"\d*[.,]\d+(e-?\d+)?|\de-\d+", re.I)
+# Between the ways of /ʃɪp/, /ʃip/.
+ALTERNATIVE = re.compile(r"(?<=[/\]]) *[,;] *(?=[/\[])")
 NON_SPEECH_PHONES = {"sil", "spn", "nsn", "<sil>", "<unk>", "<oov>"}
 NOT_PHONES = {"ˈ", "ˌ", ".", "/", "[", "]", '"', "%"}
 
 
-def _rows(path: Path, encoding: str | None) -> list[tuple[int, str, list[str]]]:
+def _cells(said: str) -> list[str]:
+    """Without the empty ones, and with the probabilities that a spreadsheet cut from 1.0 to 1."""
+    *numbers, last = [cell for cell in said.split("\t") if cell] or [""]
+    if (numbers[1:] or " " in last) and all(
+        cell in ("0", "1", "2") or PROBABILITY.fullmatch(cell) for cell in numbers
+    ):
+        numbers = [f"{cell}.0" if cell.isdecimal() else cell for cell in numbers]
+    return [*numbers, last]
+
+
+def _rows(path: Path, encoding: str | None) -> Iterator[tuple[int, str, list[str]]]:
+    """(line number, word, cells) for each pronunciation."""
     lines = [
         (number, line.partition(" # ")[0])
-        for number, line in read_lines(path, encoding)
-        if not COMMENT.match(line)
+        for number, line in read_lines(path, encoding, indented=True)
+        if not COMMENT.match(line.lstrip())
     ]
-    return [(n, VARIANT_NUMBER.sub("", w), said.split()) for n, w, said in split_rows(lines, path)]
+    for number, word, said in split_rows(lines, path):
+        for way in ALTERNATIVE.split(said):
+            yield number, VARIANT_NUMBER.sub("", word), _cells(way)
+
+
+def _fault(word: str, cells: list[str], phones: tuple[str, ...]) -> tuple[str, str] | None:
+    """The cause and the remedy, if the row cannot be one word and its phones."""
+    if not word or not phones:
+        cause = f"{word!r} has no pronunciation" if word else "the word is missing"
+        return cause, "Write the word, then its phones"
+    if any(phone[1:].endswith(",") for phone in phones):
+        return f"{word!r} has a comma among its phones", "Give each pronunciation its own line"
+    # Each phone may have a cell of its own, but a gloss must not pass for a phone.
+    cells = [cell for cell in cells if not PROBABILITY.fullmatch(cell)]
+    if cells[1:] and any(" " in c or (c.isalpha() and len(segment(c)) > 3) for c in cells):
+        remedy = "Add a header row that names the columns word and pronunciation"
+        return f"it is unclear which column holds the phones of {word!r}", remedy
+    return None
+
+
+def _lacks_spaces(entries: dict[str, list[tuple[str, ...]]]) -> bool:
+    """Whether this is IPA written without spaces, except between the words of a phrase."""
+    ways = [(word, way) for word, said in entries.items() for way in said]
+    long = sum(len(way) == 1 and way[0].islower() and len(segment(way[0])) > 2 for _, way in ways)
+    whole_words = all(len(way) <= len(word.split()) for word, way in ways)
+    return long > 0 and (whole_words or 2 * long > len(ways))
 
 
 def read_entries(
@@ -31,29 +70,27 @@ def read_entries(
 
     A bad line is an error, or is added to `errors` if that is given.
     """
-    rows = _rows(path, encoding)
+    rows = [(n, word, cells, " ".join(cells).split()) for n, word, cells in _rows(path, encoding)]
     # A bare 1 is a probability only in a column of them: elsewhere it is an X-SAMPA vowel.
-    weighted = all(f[1:] and (f[0] == "1" or PROBABILITY.fullmatch(f[0])) for _, _, f in rows)
+    weighted = all(f[1:] and (f[0] == "1" or PROBABILITY.fullmatch(f[0])) for *_, f in rows)
     ways: dict[str, dict[tuple[str, ...], float]] = {}
-    for number, word, fields in rows:
+    for number, word, cells, fields in rows:
         numbers: list[float] = []
         while fields and (PROBABILITY.fullmatch(fields[0]) or (weighted and not numbers)):
             numbers.append(float(fields.pop(0).replace(",", ".")))
         phones = tuple(bare for f in fields if f not in NOT_PHONES and (bare := f.strip("/[]")))
-        if not word or not phones:
-            cause = f"{word!r} has no pronunciation" if word else "the word is missing"
-            error = InputError(cause, path, number, "Write the word, then its phones")
+        if fault := _fault(word, cells, phones):
+            error = InputError(fault[0], path, number, fault[1])
             if errors is None:
                 raise error
             errors.append(error)
         elif spoken := tuple(phone for phone in phones if phone.lower() not in NON_SPEECH_PHONES):
             ways.setdefault(word, {}).setdefault(spoken, numbers[0] if numbers else 1.0)
     if not ways:
+        if errors:
+            raise errors[0]
         raise InputError("holds no pronunciations", path, remedy="Write lines such as: ship ʃ ɪ p")
     entries = {word: sorted(said, key=lambda way: -said[way]) for word, said in ways.items()}
-    everything = [way for said in entries.values() for way in said]
-    if all(len(way) == 1 for way in everything) and any(
-        len(segment(way[0])) > 2 and way[0].islower() for way in everything
-    ):  # IPA written without spaces
-        entries = {word: [segment(way[0]) for way in said] for word, said in entries.items()}
+    if _lacks_spaces(entries):
+        entries = {w: [segment(" ".join(way)) for way in said] for w, said in entries.items()}
     return {word: tuple(said) for word, said in entries.items()}

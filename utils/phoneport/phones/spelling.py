@@ -19,6 +19,7 @@ APOSTROPHES = str.maketrans(dict.fromkeys("’‘ʼꞌꞋ´`′", "'") | dict.fr
 JOINERS = "-=:·\u200c\u200d"
 DIACRITIC = "\u0300-\u036f\u1ab0-\u1aff\u1dc0-\u1dff"
 SILENT = {"", "-", "∅", "Ø", "NULL", '""'}
+ARROW = re.compile(r"^(?:[-=]*>|=|→)\s+")
 
 
 def nfc(text: str) -> str:
@@ -109,13 +110,18 @@ class Spelling:
 def read_spelling(path: Path, encoding: str | None = None) -> Spelling:
     """Lines of `letters IPA`. A mark can be listed alone, on a dotted circle."""
     rules: dict[str, tuple[str, ...]] = {}
-    lines = [(n, line) for n, line in read_lines(path, encoding) if not line.startswith("#")]
+    lines = [
+        (number, line.partition(" # ")[0])
+        for number, line in read_lines(path, encoding, indented=True)
+        if not line.lstrip().startswith("#")
+    ]
     for number, written, sounds in split_rows(lines, path):
-        key, sounds = written.replace("◌", ""), sounds.split("\t")[0].replace("◌", "").strip("/[] ")
+        key = written.replace("◌", "")
+        sounds = ARROW.sub("", sounds).split("\t")[0].replace("◌", "").strip("/[] ")
         said = (
             () if sounds in SILENT else tuple(sounds.split()) if " " in sounds else segment(sounds)
         )
-        if not key or rules.setdefault(key, said) != said:
+        if not key or ", " in sounds or rules.setdefault(key, said) != said:
             cause = f"{written!r} has two pronunciations" if key else "the spelling is empty"
             remedy = "Keep one rule for each spelling, and put exceptions in a lexicon"
             raise InputError(cause, path, number, remedy)

@@ -2,41 +2,66 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
 from phoneport.errors import InputError
+from phoneport.formats.table import join_broken_cells, split_cells
 
 WRITTEN_HEADING = re.compile(r"words?|orth\w*|graphemes?|letters?|spelling|from", re.I)
-SOUND_HEADING = re.compile(r"(ipa|phon\w*|pron\w*|sounds?|transcription|to)( \(.*\))?", re.I)
+# Dictionary programs' names for the word. They yield to those above.
+ENTRY_HEADING = re.compile(r"head ?word|lexeme( form)?|lemma|entry|form|characters?", re.I)
+SOUND_HEADING = re.compile(
+    r"(ipa|phon\w*|pron\w*|sounds?|transcription|to)( \(.*\)| form| symbols?| transcription)?", re.I
+)
+# Not the decimal comma of `ship 0,9 ʃ ɪ p`.
+COMMA_OR_SEMICOLON = re.compile(r";|(?<! \d),")
 
 
 def _delimiter(lines: Sequence[tuple[int, str]]) -> str | None:
-    for delimiter in "\t,;":
-        if 2 * sum(delimiter in line for _, line in lines) > len(lines):
-            return delimiter
-    return None
+    if 2 * sum("\t" in line.strip() for _, line in lines) > len(lines):
+        return "\t"
+    # The first in each line counts: a later cell, such as a gloss, may hold the other sign.
+    firsts = Counter(m[0] for _, line in lines if (m := COMMA_OR_SEMICOLON.search(line)))
+    return max(",;", key=firsts.__getitem__) if 2 * firsts.total() > len(lines) else None
+
+
+def _columns(headings: Sequence[str], *patterns: re.Pattern[str]) -> list[int]:
+    return [i for p in patterns for i, heading in enumerate(headings) if p.fullmatch(heading)]
+
+
+def _unindented(cells: list[str]) -> list[str]:
+    """Tabs that start a line may be indentation, but not where one cell is all that follows."""
+    filled = [i for i, cell in enumerate(cells) if cell]
+    return cells[filled[0] :] if filled[1:] else cells
 
 
 def split_rows(lines: Sequence[tuple[int, str]], path: Path) -> list[tuple[int, str, str]]:
     """(line number, spelling, sounds). A header row names their columns; else spelling is first."""
     delimiter, rows = _delimiter(lines), []
-    for number, line in lines:
+    if delimiter != "\t":
+        lines = [(number, line.lstrip()) for number, line in lines]
+    for number, line in join_broken_cells(lines, delimiter) if delimiter else lines:
         if delimiter is None or delimiter not in line:
             cells = line.split(None, 1)
-        elif delimiter == "\t" and not re.fullmatch(r'"[^\t]*"\t.*', line):
-            cells = line.split("\t")  # X-SAMPA's stress mark is a quotation mark
         else:
             try:
-                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+                cells = split_cells(line, delimiter)
             except csv.Error as error:
                 raise InputError(f"is not valid CSV ({error})", path, number) from None
         if any(cells := [cell.strip() for cell in cells]):
             rows.append((number, cells))
     for index, (_, headings) in enumerate(rows[:4]):
-        written = [i for i, heading in enumerate(headings) if WRITTEN_HEADING.fullmatch(heading)]
-        sounds = [i for i, heading in enumerate(headings) if SOUND_HEADING.fullmatch(heading)]
+        written = _columns(headings, WRITTEN_HEADING, ENTRY_HEADING)
+        sounds = _columns(headings, SOUND_HEADING)
         if written and sounds:
-            padded = ((n, cells + [""] * len(headings)) for n, cells in rows[index + 1 :])
+            width = len(headings)
+            body = rows[index + 1 :]
+            if delimiter == "\t" and headings[0]:
+                body = [(n, _unindented(cells) if cells[width:] else cells) for n, cells in body]
+            padded = ((n, cells + [""] * width) for n, cells in body)
             return [(n, cells[written[0]], cells[sounds[0]]) for n, cells in padded]
+    if delimiter == "\t":
+        rows = [(number, _unindented(cells)) for number, cells in rows]
     return [(number, cells[0], "\t".join(cells[1:])) for number, cells in rows]
