@@ -20,9 +20,20 @@ def _staging(path: Path) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device, such as /dev/null or /dev/stdout, which a rename would destroy."""
+    return path.is_fifo() or (path.parent.as_posix() in ("/dev", "/dev/fd") and path.exists())
+
+
 @contextmanager
 def atomic_file(path: Path) -> Iterator[Path]:
     """Yield a temporary path with the same file name; it becomes `path` if the block succeeds."""
+    if _is_stream(path):
+        with tempfile.TemporaryDirectory() as scratch:
+            yield Path(scratch, path.name)
+            with Path(scratch, path.name).open("rb") as whole, path.open("ab") as stream:
+                shutil.copyfileobj(whole, stream)
+        return
     with _staging(path) as folder:
         yield folder / path.name
         os.replace(folder / path.name, path)
@@ -35,9 +46,14 @@ def atomic_folder(path: Path) -> Iterator[Path]:
     with _staging(path) as folder:
         (folder / "new").mkdir()
         yield folder / "new"
-        if path.exists():
-            os.replace(path, folder / "old")
-        os.replace(folder / "new", path)
+        try:
+            if path.exists():
+                os.replace(path, folder / "old")
+            os.replace(folder / "new", path)
+        finally:
+            # Stopped between the two renames, the earlier output must not go with the staging.
+            if (folder / "old").exists() and not path.exists():
+                os.replace(folder / "old", path)
 
 
 def write_text(path: Path, text: str) -> None:

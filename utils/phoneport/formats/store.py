@@ -90,12 +90,16 @@ def read_store(
 ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """Header and arrays. `mapped` arrays stay on disk, and only their sizes are checked."""
     header, arrays = read_header(path, kind), {}
-    for name, expected in header.get("files", {}).items():
+    try:
+        files = [(name, f["bytes"], f["crc32"]) for name, f in header.get("files", {}).items()]
+    except (AttributeError, KeyError, TypeError):
+        raise InputError("is truncated or damaged", path / HEADER, remedy=REMAKE) from None
+    for name, size, crc in files:
         file = path / Path(name).name
         if not file.is_file():
             raise InputError(f"is missing from the {kind}", file, remedy=REMAKE)
-        whole = file.stat().st_size == expected["bytes"]
-        if not whole or (not mapped and checksum(file) != expected["crc32"]):
+        whole = file.stat().st_size == size
+        if not whole or (not mapped and checksum(file) != crc):
             raise InputError("is truncated or damaged", file, remedy=REMAKE)
         try:
             array = np.load(file, mmap_mode="r" if mapped else None, allow_pickle=False)
