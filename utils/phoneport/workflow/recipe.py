@@ -6,7 +6,12 @@ exist and is read relative to the recipe; one with `format: corpus` must name a 
 
 import copy
 import difflib
+import math
+import os
+import re
+import unicodedata
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,11 +20,12 @@ import jsonschema
 import yaml
 
 from phoneport.errors import InputError
-from phoneport.formats.text import read_text
+from phoneport.formats.text import NAME_THE_CODE_PAGE, read_text
 from phoneport.workflow import ROOT
 
 Recipe = dict[str, Any]
 Keys = tuple[str | int, ...]
+HOW_TO_WRITE = {"string": "Put it in quotes", "boolean": "Write true or false"}
 
 
 def _conf(name: str) -> Any:
@@ -51,7 +57,7 @@ def _suggest(word: str, known: Iterable[str], what: str) -> str:
 
 
 class _Loader(yaml.SafeLoader):
-    """Refuses repeated keys, and reads keys and the language code `no` as text."""
+    """Refuses repeated keys, and reads keys, dates and the language code `no` as text."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -65,6 +71,22 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+def _number(loader: _Loader, node: yaml.ScalarNode) -> float | str:
+    """YAML 1.1 would read 010 as 8 and 1:30 as 90. What is no plain number stays text."""
+    text = loader.construct_scalar(node)
+    with suppress(ValueError):
+        number = int(text) if node.tag.endswith("int") else float(text)
+        if abs(number) < math.inf:
+            return number
+    return text
+
+
+_Loader.add_implicit_resolver(  # YAML 1.1 takes 1e-3 for text.
+    "tag:yaml.org,2002:float", re.compile(r"\d+(\.\d*)?[eE][-+]?\d+$"), list("0123456789")
+)
+_Loader.add_constructor("tag:yaml.org,2002:int", _number)
+_Loader.add_constructor("tag:yaml.org,2002:float", _number)
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
 _Loader.add_constructor(
     "tag:yaml.org,2002:bool",
     lambda _, node: {"true": True, "false": False}.get(node.value.lower(), node.value),
@@ -83,7 +105,11 @@ class _Reader:
         except yaml.YAMLError as error:
             mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", error)
             line = mark.line + 1 if mark else None
-            raise InputError(f"is not valid YAML ({problem})", self.path, line) from None
+            remedy = "Indent with spaces, not tabs" if "'\\t'" in str(problem) else ""
+            raise InputError(f"is not valid YAML ({problem})", self.path, line, remedy) from None
+        except (AttributeError, TypeError, RecursionError):
+            cause = "is not valid YAML (a !!tag does not fit its value, or it is nested too deeply)"
+            raise InputError(cause, self.path) from None
 
     def error(self, keys: Keys, cause: str, remedy: str = "") -> InputError:
         node, line = yaml.compose(self.text, _Loader), None
@@ -104,7 +130,10 @@ class _Reader:
                 keys = (*error.absolute_path, key)
                 raise self.error(keys, "unknown key", _suggest(key, known, "keys"))
         if errors:
-            raise self.error(tuple(errors[0].absolute_path), errors[0].message)
+            first = errors[0]
+            mistyped = first.validator == "type" and isinstance(first.instance, str | int | float)
+            remedy = HOW_TO_WRITE.get(str(first.validator_value), "") if mistyped else ""
+            raise self.error(tuple(first.absolute_path), first.message, remedy)
 
     def complete(self, value: Any, schema: dict[str, Any], keys: Keys = ()) -> Any:
         """Fill in defaults, and check the paths and corpus names."""
@@ -118,13 +147,16 @@ class _Reader:
         if isinstance(value, list):
             items = schema.get("items", {})
             return [self.complete(item, items, (*keys, n)) for n, item in enumerate(value)]
+        if isinstance(value, float) and schema.get("type") == "integer":
+            return int(value)  # The schema lets 2.0 pass.
         if isinstance(value, str) and schema.get("format") == "path":
-            path = (self.path.parent / Path(value).expanduser()).resolve()
-            if not path.exists():
-                raise self.error(
-                    keys, f"{path} does not exist", "Paths start at the recipe's folder"
-                )
-            return str(path)
+            # The recipe was read in NFC, and names from macOS are often decomposed.
+            names = (os.path.expanduser(unicodedata.normalize(f, value)) for f in ("NFC", "NFD"))
+            paths = [self.path.absolute().parent / name for name in names]
+            if (path := next(filter(os.path.exists, paths), None)) is None:
+                remedy = "Paths start at the recipe's folder"
+                raise self.error(keys, f"{os.path.normpath(paths[0])} does not exist", remedy)
+            return str(path.resolve())
         if isinstance(value, str) and schema.get("format") == "corpus":
             known = self.corpora | set(schema.get("also", []))
             if value not in known:
@@ -135,7 +167,11 @@ class _Reader:
 
 def load_recipe(path: Path) -> Recipe:
     """The recipe with every default filled in and every path absolute."""
-    reader = _Reader(path, read_text(path))
+    try:
+        reader = _Reader(path, read_text(path))
+    except InputError as error:  # `phoneport run` has no --encoding.
+        remedy = error.remedy.replace(NAME_THE_CODE_PAGE, "Save it as UTF-8")
+        raise InputError(error.cause, path, error.line, remedy) from None
     recipe, schema, sections = reader.parse(), _conf("schema.yaml"), section_names()
     if not isinstance(recipe, dict):
         raise InputError("is not a recipe: expected `key: value` lines", path)
