@@ -46,6 +46,16 @@ def two_state_model(seed, triphones=False, order=2):
     )
 
 
+def test_a_cap_on_active_phones_thins_the_lattice_and_keeps_a_whole_path(monkeypatch):
+    decoder = LatticeDecoder(two_state_model(0, triphones=True))
+    scores = np.random.default_rng(0).normal(0, 2, (60, 18)).astype(np.float32)
+    whole = decoder(scores)
+    monkeypatch.setattr("phoneport.acoustic.lattice_decoder.MOST_ACTIVE", 6)
+    thin = decoder(scores)
+    assert 0 < len(thin.labels) < len(whole.labels) / 2
+    assert thin.times[thin.ends[best_arcs(thin)[-1]]] == whole.times[-1]
+
+
 def acoustic_score(model, scores, context, first, last):
     a, b = model.pdfs(*np.array(context)[:, None])[0]
     (stay_a, leave_a), (stay_b, leave_b) = model.transitions[[a, b]]

@@ -215,8 +215,21 @@ def test_keywords_keep_their_order_and_their_phrases(tmp_path):
     assert read_keywords(write(tmp_path / "k", "b\n\n a  c \nb\n")) == ["b", "a c"]
 
 
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("k.csv", 'ryba\r\n"ano, pane"\r\n'),
+        ("k.csv", 'My list,\ngloss,Keyword\nfish,ryba\nempty,\n"yes, sir","ano, pane"\n'),
+        ("k.CSV", 'ryba;fish\n"ano, pane";word\n;\n'),
+        ("k.tsv", "n\tword\n1\tryba\n\tano, pane\n"),
+    ],
+)
+def test_keywords_from_a_spreadsheet(tmp_path, name, text):
+    assert read_keywords(write(tmp_path / name, text)) == ["ryba", "ano, pane"]
+
+
 def test_a_missing_extra_says_how_to_install_it():
-    with pytest.raises(InputError, match=r"checkout, run: pip install '\.\[neural\]'"):
+    with pytest.raises(InputError, match=r"-m pip install 'torch[<>][^ ]*'$"):
         require("a_package_that_is_absent", "neural")
 
 

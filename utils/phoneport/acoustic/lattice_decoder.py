@@ -19,6 +19,8 @@ from phoneport.parallel import thread_map
 
 # In units of the n-gram's log probability.
 LATTICE_BEAM = 6.0
+# Foreign speech fits all contexts of a triphone model alike, so the beam alone prunes too little.
+MOST_ACTIVE = 7000
 _NONE = -1e30
 
 
@@ -71,8 +73,9 @@ class LatticeDecoder:
     def __call__(self, scores: np.ndarray) -> Lattice:
         """`scores` is [frames, pdfs]. Audio shorter than a phone gives one arc with no phone."""
         model, weight = self.model, self.weight
-        for beam in (max(BEAM, self.lattice_beam) * weight, -_NONE / 4):
-            ends = _forward(self.graph, scores, self.transitions, beam)
+        exact = (-_NONE / 4, len(self.graph.unit_phones))
+        for beam, most in ((max(BEAM, self.lattice_beam) * weight, MOST_ACTIVE), exact):
+            ends = _forward(self.graph, scores, self.transitions, beam, most)
             arcs = _backward(self.graph, ends, self.lattice_beam * weight)
             if len(arcs):
                 break
@@ -114,11 +117,13 @@ def _with_room(table: np.ndarray, rows: int) -> np.ndarray:
 
 
 @njit(cache=True, nogil=True)
-def _forward(graph: SearchGraph, scores: np.ndarray, transitions: np.ndarray, beam: float) -> _Ends:
+def _forward(
+    graph: SearchGraph, scores: np.ndarray, transitions: np.ndarray, beam: float, most: int
+) -> _Ends:
     size, (units, states) = len(graph.unit_offsets) - 1, graph.unit_pdfs.shape
     # Column 0 waits to enter the unit. A token remembers when, and with what score, it entered.
     token, entered = np.full((units, states + 1), _NONE), np.zeros((units, states + 1))
-    since = np.zeros((units, states + 1), np.int32)
+    since, peaks = np.zeros((units, states + 1), np.int32), np.empty(units)
     active, is_active, live = np.empty(units, np.int32), np.zeros(units, np.bool_), 0
     offer, offered, latest = np.full(size, _NONE), np.empty(size, np.int32), np.full(size, -1)
     offsets, nodes, phones = np.zeros(len(scores) + 2, np.int64), np.empty((1, 2)), np.empty((1, 5))
@@ -141,7 +146,8 @@ def _forward(graph: SearchGraph, scores: np.ndarray, transitions: np.ndarray, be
                     is_active[unit], active[live], live = True, unit, live + 1
             offer[node] = _NONE
         best = _NONE
-        for unit in active[:live]:
+        for i, unit in enumerate(active[:live]):
+            peak = _NONE
             for k in range(states, 0, -1):
                 pdf, moved = graph.unit_pdfs[unit, k - 1], token[unit, k - 1]
                 if k > 1:
@@ -151,16 +157,17 @@ def _forward(graph: SearchGraph, scores: np.ndarray, transitions: np.ndarray, be
                     score, since[unit, k] = moved, since[unit, k - 1]
                     entered[unit, k] = entered[unit, k - 1]
                 token[unit, k] = score + scores[t, pdf]
-                best = max(best, token[unit, k])
-            token[unit, 0] = _NONE
-        threshold = _NONE / 2 if t == len(scores) - 1 else best - beam
+                peak = max(peak, token[unit, k])
+            token[unit, 0], peaks[i], best = _NONE, peak, max(best, peak)
+        threshold = best - beam
+        if live > most:
+            threshold = max(threshold, np.partition(peaks[:live], live - most - 1)[live - most - 1])
+        if t == len(scores) - 1:
+            threshold = _NONE / 2
         nodes, phones = _with_room(nodes, node_count + live), _with_room(phones, phone_count + live)
         kept = 0
-        for unit in active[:live]:
-            peak = _NONE
-            for k in range(1, states + 1):
-                peak = max(peak, token[unit, k])
-            if peak <= threshold:
+        for i, unit in enumerate(active[:live]):
+            if peaks[i] <= threshold:
                 is_active[unit] = False
                 for k in range(1, states + 1):
                     token[unit, k] = _NONE

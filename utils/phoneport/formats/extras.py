@@ -1,9 +1,23 @@
 """Optional dependencies."""
 
 import importlib
+import shlex
+import sys
+from importlib import metadata
 from types import ModuleType
 
 from phoneport.errors import InputError
+
+
+def _install_command(extra: str) -> str:
+    """Names the extra's own packages: a user who installed a wheel has no checkout to name."""
+    try:
+        listed = metadata.requires("phoneport") or []
+    except metadata.PackageNotFoundError:
+        listed = []
+    split = (requirement.partition(";") for requirement in listed)
+    wanted = [name.strip() for name, _, when in split if when.strip(" '\"").endswith(extra)]
+    return shlex.join([sys.executable, "-m", "pip", "install", *(wanted or [f".[{extra}]"])])
 
 
 def require(module: str, extra: str) -> ModuleType:
@@ -15,5 +29,5 @@ def require(module: str, extra: str) -> ModuleType:
             raise
         raise InputError(
             f"this needs {error.name}, from phoneport's extra '{extra}'",
-            remedy=f"In the phoneport checkout, run: pip install '.[{extra}]'",
+            remedy=f"Run: {_install_command(extra)}",
         ) from None

@@ -1,5 +1,7 @@
 """Keyword lists, and keyword hits as TSV."""
 
+import csv
+import re
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
@@ -7,10 +9,18 @@ from pathlib import Path
 
 from phoneport.errors import InputError
 from phoneport.formats.atomic import write_text
-from phoneport.formats.table import format_tsv, protect, read_table, unprotect
+from phoneport.formats.table import (
+    format_tsv,
+    join_broken_cells,
+    protect,
+    read_table,
+    split_cells,
+    unprotect,
+)
 from phoneport.formats.text import clean, parse_number, read_lines
 
 COLUMNS = ("keyword", "recording", "start", "end", "score", "confidence", "decision")
+KEYWORD_HEADING = re.compile(r"(key ?|head ?)?words?|terms?|query|phrases?", re.I)
 
 
 @dataclass(frozen=True)
@@ -72,9 +82,31 @@ def read_hits(path: Path, encoding: str | None = None) -> list[Hit]:
     return hits
 
 
+def _keyword_column(lines: list[tuple[int, str]], path: Path) -> list[str]:
+    """The cells under a heading such as `keyword`, which may follow a title; else the first."""
+    first = (re.search("[\t;,]", re.sub('"[^"]*"', "", line)) for _, line in lines)
+    signs = [match[0] for match in first if match]
+    delimiter = "\t" if path.suffix.lower() == ".tsv" else max(",;\t", key=signs.count)
+    try:
+        rows = [split_cells(line, delimiter) for _, line in join_broken_cells(lines, delimiter)]
+    except csv.Error as error:
+        raise InputError(f"is not valid CSV ({error})", path) from None
+    for index, cells in enumerate(rows[:4]):
+        for column, cell in enumerate(cells):
+            # A gloss may be "word" too, so a heading has no full row above it.
+            if KEYWORD_HEADING.fullmatch(cell.strip()) and all(
+                not any(row[1:]) for row in rows[:index]
+            ):
+                return [row[column] for row in rows[index + 1 :] if row[column:]]
+    return [row[0] for row in rows if row]
+
+
 def read_keywords(path: Path, encoding: str | None = None) -> list[str]:
-    """One word or phrase a line, without repeats."""
-    keywords = dict.fromkeys(" ".join(line.split()) for _, line in read_lines(path, encoding))
+    """One word or phrase a line, or a column of a CSV or TSV file; without repeats."""
+    lines = list(read_lines(path, encoding, indented=True))
+    is_table = path.suffix.lower() in (".csv", ".tsv")
+    typed = _keyword_column(lines, path) if is_table else [line for _, line in lines]
+    keywords = dict.fromkeys(" ".join(text.split()) for text in typed if text.strip())
     if not keywords:
         raise InputError("holds no keywords", path, remedy="Write one word or phrase a line")
     return list(keywords)

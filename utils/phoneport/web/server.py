@@ -70,7 +70,10 @@ class _Handler(BaseHTTPRequestHandler):
     def _post(self) -> Reply:
         length = int(self.headers.get("Content-Length", ""))
         if not 0 <= length <= MAX_BODY_BYTES:
-            return _error(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, "the request is too large")
+            return _error(
+                HTTPStatus.REQUEST_ENTITY_TOO_LARGE,
+                f"a request holds at most {MAX_BODY_BYTES >> 20} MB",
+            )
         if self.headers.get_content_type() != "application/json":
             return _error(HTTPStatus.UNSUPPORTED_MEDIA_TYPE, "send JSON")
         body, page = json.loads(self.rfile.read(length)), self.server.page
