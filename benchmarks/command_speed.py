@@ -1,14 +1,16 @@
 """Time the commands from start to exit, with PocketSphinx's spotter beside the search.
 
 DATA holds train, train_5min, test, lexicon.txt and keywords.txt, as exp/demo/data/cs does.
-Run it twice: the first run compiles the kernels.
+Of several runs it reports the one of median time, so the first may compile the kernels.
 """
 
 import argparse
+import shutil
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
-from measuring import megabytes, phoneport, python
+from measuring import Cost, megabytes, phoneport, python
 
 from phoneport.search.index import open_index
 
@@ -19,29 +21,41 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--keep", type=Path, help="a folder for the models, index and hits")
+    parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("data", type=Path)
     args = parser.parse_args()
 
     data, lexicon = args.data, ("--lexicon", args.data / "lexicon.txt")
     with tempfile.TemporaryDirectory() as scratch:
-        out = args.keep or Path(scratch)
-        if "train" in args.only:
-            print("train:", phoneport("train", data / "train", *lexicon, "--out", out / "mono"))
-        if "adapt" in args.only:
-            print("adapt:", phoneport("adapt", data / "train_5min", *lexicon, "--out", out / "net"))
-        if "search" in args.only:
+        out, index = args.keep or Path(scratch), Path(scratch, "index")
+
+        def timed(name: str, run: Callable[[], Cost]) -> Cost:
+            costs = sorted((run() for _ in range(args.runs)), key=lambda cost: cost.wall)
+            median = costs[len(costs) // 2]
+            print(f"{name}: {median}; {costs[0].wall:.1f} to {costs[-1].wall:.1f} s", flush=True)
+            return median
+
+        def make(command: str, corpus: str, model: str) -> Cost:
+            return phoneport(command, data / corpus, *lexicon, "--out", out / model)
+
+        def index_anew() -> Cost:
+            shutil.rmtree(index, ignore_errors=True)
             model = out / "net" if (out / "net").exists() else "universal"
-            index = Path(scratch, "index")
-            indexing = phoneport("index", model, data / "test", "--out", index)
-            asked = ("--keywords", data / "keywords.txt", *lexicon, "--all")
-            searching = phoneport("search", index, *asked, "--out", out / "hits.tsv")
-            opened = open_index(index)
+            return phoneport("index", model, data / "test", "--out", index)
+
+        if "train" in args.only:
+            timed("train", lambda: make("train", "train", "mono"))
+        if "adapt" in args.only:
+            timed("adapt", lambda: make("adapt", "train_5min", "net"))
+        if "search" in args.only:
+            wall, opened = timed("index", index_anew).wall, open_index(index)
             size = sum(megabytes(shard.path) for shard in opened.shards) * 3600 / opened.seconds
-            print(f"index: {indexing}; {opened.seconds / indexing.wall:.0f}x real time")
-            print(f"index size: {size:.1f} MB an hour\nsearch: {searching}")
+            print(f"  {opened.seconds / wall:.0f}x real time, {size:.1f} MB an hour")
+            asked = ("--keywords", data / "keywords.txt", *lexicon, "--all")
+            timed("search", lambda: phoneport("search", index, *asked, "--out", out / "hits.tsv"))
         if "peer" in args.only:
             script = Path(__file__).with_name("sphinx_spotter.py")
-            print("PocketSphinx:", python(script, data, out / "sphinx_hits.tsv"))
+            timed("PocketSphinx", lambda: python(script, data, out / "sphinx_hits.tsv"))
 
 
 if __name__ == "__main__":

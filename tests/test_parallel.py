@@ -2,7 +2,7 @@ from itertools import count, islice
 
 import pytest
 
-from phoneport.parallel import thread_map
+from phoneport.parallel import grouped, thread_map
 
 
 @pytest.fixture(autouse=True, params=["1", "3"])
@@ -19,6 +19,11 @@ def test_an_endless_input_is_read_only_a_little_ahead():
     numbers = count()
     assert list(islice(thread_map(abs, numbers), 1000)) == list(range(1000))
     assert next(numbers) < 1300
+
+
+def test_groups_keep_every_item_in_order():
+    assert list(grouped([3, 3, 3, 25, 1, 1], float, 10)) == [[3, 3, 3], [25, 1, 1]]
+    assert list(grouped([], float, 10)) == []
 
 
 def test_an_error_reaches_the_caller():

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from phoneport.formats.hits import Hit
     from phoneport.web.server import serve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Hit",
     "InputError",

@@ -75,6 +75,22 @@ def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Ite
                     yield from results
 
 
+def grouped(
+    items: Iterable[Item], size_of: Callable[[Item], float], size: float
+) -> Iterator[list[Item]]:
+    """Consecutive items, in groups of about `size`."""
+    group: list[Item] = []
+    total = 0.0
+    for item in items:
+        before, total = total, total + size_of(item)
+        if group and total // size > before // size:
+            yield group
+            group = []
+        group.append(item)
+    if group:
+        yield group
+
+
 def progress(items: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:
     """Show a bar on a terminal once the work has lasted a second."""
     bar: Iterable[Item] = tqdm(items, desc=label, total=total, delay=1, disable=None, leave=False)

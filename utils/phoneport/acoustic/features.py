@@ -6,20 +6,22 @@ import weakref
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import overload
 
 import numpy as np
 from numba import njit
 
 from phoneport.acoustic import spectra
-from phoneport.formats.audio import read_samples
+from phoneport.formats.audio import duration, read_samples
 from phoneport.formats.corpus import Utterance
-from phoneport.parallel import progress, thread_map
+from phoneport.parallel import grouped, progress, thread_map
 
 # Log energies this far under a speaker's level count as silence (about 52 dB).
 DYNAMIC_RANGE = 12.0
 # The average voice of a corpus counts as this many frames of each speaker.
 _BORROWED_FRAMES = 100
+_SECONDS_A_GROUP = 60
 
 
 @dataclass(frozen=True)
@@ -174,6 +176,11 @@ class Features(Sequence[np.ndarray]):
 
 
 def extract(utterances: Sequence[Utterance], front_end: FrontEnd) -> Features:
-    raw = thread_map(lambda u: front_end.raw(read_samples(u, front_end.rate)), utterances)
+    def analyse(group: Sequence[Utterance]) -> list[np.ndarray]:
+        # All are decoded first: threads that alternate between the two kinds of work collide more.
+        clips = [read_samples(utterance, front_end.rate) for utterance in group]
+        return [front_end.raw(samples) for samples in clips]
+
+    raw = chain.from_iterable(thread_map(analyse, grouped(utterances, duration, _SECONDS_A_GROUP)))
     speakers = [utterance.speaker for utterance in utterances]
     return Features(front_end, speakers, progress(raw, "features", len(utterances)))

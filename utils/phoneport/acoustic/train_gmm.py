@@ -1,10 +1,8 @@
 """Viterbi training of GMM-HMMs with mixture splitting."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
-from operator import itemgetter
 from typing import TypeVar
 
 import numpy as np
@@ -14,7 +12,7 @@ from phoneport.acoustic.gmm import GmmModel
 from phoneport.acoustic.mixtures import Mixtures, Statistics, pdf_occupancy, reestimate, split
 from phoneport.acoustic.training_set import Example, TrainingSet, estimate_ngram
 from phoneport.errors import InputError
-from phoneport.parallel import progress, thread_map
+from phoneport.parallel import grouped, progress, thread_map
 
 log = logging.getLogger(__name__)
 Gmm = TypeVar("Gmm", bound=GmmModel)
@@ -81,17 +79,6 @@ def align_pdfs(model: GmmModel, examples: Sequence[Example]) -> FramePdfs:
     return _frame_pdfs(Aligner(examples, _TRAINING_BEAM), model)
 
 
-def _chunks(
-    examples: Sequence[Example], alignments: FramePdfs
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """The aligned examples' features and pdfs, joined into pieces of a few minutes."""
-    aligned = [(e, pdfs) for e, pdfs in zip(examples, alignments, strict=True) if pdfs is not None]
-    numbers = np.cumsum([len(pdfs) for _, pdfs in aligned]) // _FRAMES_PER_CHUNK
-    for _, group in groupby(zip(numbers, aligned, strict=True), itemgetter(0)):
-        own, pdfs = zip(*map(itemgetter(1), group), strict=True)
-        yield np.concatenate([example.features for example in own]), np.concatenate(pdfs)
-
-
 def accumulate(
     model: GmmModel, examples: Sequence[Example], alignments: FramePdfs, hard: bool = False
 ) -> Statistics:
@@ -100,7 +87,13 @@ def accumulate(
         part.accumulate(model.mixtures, model.project(chunk[0]), chunk[1], hard)
         return part
 
-    return sum(thread_map(gather, _chunks(examples, alignments)), Statistics.empty(model.mixtures))
+    aligned = ((e, pdfs) for e, pdfs in zip(examples, alignments, strict=True) if pdfs is not None)
+    # Read by this thread alone: the workers would only take turns at the GIL.
+    chunks = (
+        (np.concatenate([e.features for e, _ in own]), np.concatenate([pdfs for _, pdfs in own]))
+        for own in grouped(aligned, lambda pair: len(pair[1]), _FRAMES_PER_CHUNK)
+    )
+    return sum(thread_map(gather, chunks), Statistics.empty(model.mixtures))
 
 
 def update(model: Gmm, statistics: Statistics, gaussians: int = 0) -> Gmm:

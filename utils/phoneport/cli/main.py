@@ -92,15 +92,18 @@ def _choose_command(words: list[str]) -> str:
     return command
 
 
-def _collect_garbage_seldom() -> None:
-    """Walking the objects of Numba and SciPy, as they load and at exit, takes half a second."""
+def _tune_memory() -> None:
+    """For a process of our own; a program that imports phoneport keeps its settings."""
+    # Walking the objects of Numba and SciPy, as they load and at exit, takes half a second.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    # Once glibc has freed a block this large, it reuses smaller ones instead of mapping them anew.
+    bytes(24 << 20)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
-        _collect_garbage_seldom()
+        _tune_memory()
     words = list(sys.argv[1:] if argv is None else argv)
     command, words = _choose_command(words), words[1:]
     module = importlib.import_module(f"phoneport.cli.{command}")
