@@ -5,17 +5,16 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
-from numba import njit
 
 from phoneport.acoustic.features import FrontEnd
 from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.neural.forward import forward
 from phoneport.phones import ipa
 
 FRONT_END = FrontEnd(rate=16000, bands=40, cepstra=0, deltas=0, normalise="speech", floor=100.0)
 STATES = 2
 STRIDE = 2
 INPUT_SCALE = 0.3
-NORM_EPSILON = 1e-5
 _PREFIX = "weights."
 
 
@@ -41,22 +40,23 @@ class NeuralModel(AcousticModel):
     dilations: tuple[int, ...]
 
     @cached_property
-    def _float32(self) -> dict[str, np.ndarray]:
-        return {name: array.astype(np.float32) for name, array in self.weights.items()}
+    def _layers(self) -> tuple[np.ndarray, ...]:
+        """The weights and bias of front, context, project and output, with the blocks stacked."""
 
-    def _affine(self, name: str, x: np.ndarray) -> np.ndarray:
-        out: np.ndarray = x @ self._float32[name].T
-        out += self._float32[f"{name}.bias"]
-        return out
+        def layer(name: str, ending: str) -> np.ndarray:
+            if name in self.weights:
+                return np.ascontiguousarray(self.weights[name + ending], np.float32)
+            blocks = (self.weights[f"{name}.{i}{ending}"] for i in range(len(self.dilations)))
+            return np.array(list(blocks), np.float32)
+
+        names = ("front", "context", "project", "output")
+        return tuple(layer(name, ending) for name in names for ending in ("", ".bias"))
 
     def scores(self, features: np.ndarray) -> np.ndarray:
         frames = len(features) // STRIDE
         stacked = features[: frames * STRIDE].reshape(frames, STRIDE * features.shape[1])
-        x = self._affine("front", _in_context(stacked * np.float32(INPUT_SCALE), 1))
-        for i, dilation in enumerate(self.dilations):
-            hidden = self._affine(f"context.{i}", _in_context(_layer_norm(x), dilation))
-            x += self._affine(f"project.{i}", np.maximum(hidden, 0, out=hidden))
-        return self._affine("output", _layer_norm(x))
+        scaled = np.ascontiguousarray(stacked * np.float32(INPUT_SCALE), np.float32)
+        return forward(scaled, np.array(self.dilations), *self._layers)
 
     def parameters(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         arrays = {_PREFIX + name: array for name, array in self.weights.items()}
@@ -71,28 +71,3 @@ class NeuralModel(AcousticModel):
 def articulation(phone: str) -> np.ndarray:
     """[STATES, features]: the first state has the first segment's, the last has the last's."""
     return ipa.features(phone) * 0.25
-
-
-def _in_context(x: np.ndarray, dilation: int) -> np.ndarray:
-    """[frames, 3 * width]: frames t - dilation, t and t + dilation, with zeros past the ends."""
-    out = np.empty((len(x), 3, x.shape[1]), np.float32)
-    out[:dilation, 0], out[dilation:, 0] = 0, x[:-dilation]
-    out[:, 1] = x
-    out[-dilation:, 2], out[:-dilation, 2] = 0, x[dilation:]
-    return out.reshape(len(x), 3 * x.shape[1])
-
-
-@njit(cache=True, nogil=True, fastmath=True)
-def _layer_norm(x: np.ndarray) -> np.ndarray:
-    out, width = np.empty_like(x), x.shape[1]
-    for t in range(len(x)):
-        total = square = np.float32(0)
-        for d in range(width):
-            total += x[t, d]
-        mean = total / np.float32(width)
-        for d in range(width):
-            square += (x[t, d] - mean) * (x[t, d] - mean)
-        scale = np.float32(1 / np.sqrt(square / width + NORM_EPSILON))
-        for d in range(width):
-            out[t, d] = (x[t, d] - mean) * scale
-    return out

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phoneport.acoustic.neural.model import FRONT_END, INPUT_SCALE, NORM_EPSILON, STRIDE
+from phoneport.acoustic.neural.forward import NORM_EPSILON
+from phoneport.acoustic.neural.model import FRONT_END, INPUT_SCALE, STRIDE
 from phoneport.formats.extras import require
 
 if TYPE_CHECKING:
