@@ -61,6 +61,8 @@ def guarded(work: Callable[[], int | None]) -> int:
     except OSError as error:
         place = f"{error.filename2 or error.filename}: " if error.filename else ""
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        if full and not place:  # a write to an open file does not say which
+            place = f"the output's folder, or {os.environ.get('TMPDIR', '/tmp')} (TMPDIR): "
         remedy = ". Free some space and run the same command again" if full else ""
         print(f"phoneport: error: {place}{error.strerror or error}{remedy}", file=sys.stderr)
         return 1 if full else 2
