@@ -1,3 +1,4 @@
+import threading
 from itertools import count, islice
 
 import pytest
@@ -24,6 +25,13 @@ def test_an_endless_input_is_read_only_a_little_ahead():
 def test_groups_keep_every_item_in_order():
     assert list(grouped([3, 3, 3, 25, 1, 1], float, 10)) == [[3, 3, 3], [25, 1, 1]]
     assert list(grouped([], float, 10)) == []
+
+
+def test_a_nested_map_stays_on_its_thread():
+    def outer(_):
+        return set(thread_map(lambda _: threading.get_ident(), range(9))) == {threading.get_ident()}
+
+    assert all(thread_map(outer, range(4)))
 
 
 def test_an_error_reaches_the_caller():

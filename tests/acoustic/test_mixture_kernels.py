@@ -2,9 +2,13 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp, softmax
 
-from phoneport.acoustic.mixtures import Mixtures, Statistics, expand
+from phoneport.acoustic.mixtures import Mixtures, Statistics
 
 OFFSETS = np.array([0, 1, 4, 21, 23])
+
+
+def expand(x):
+    return np.hstack([x, x * x, np.ones((len(x), 1), np.float32)])
 
 
 def random_case(frames):

@@ -1,6 +1,7 @@
 """Thread pools and progress bars. The kernels release the GIL, so threads use every core."""
 
 import os
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -19,6 +20,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _BATCH_SECONDS, _LARGEST_BATCH = 0.03, 32
+_WORKER = "thread_map"
 
 
 def thread_count() -> int:
@@ -50,8 +52,12 @@ def one_blas_thread() -> Iterator[None]:
 def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """Lazy `map` over a thread pool, in order, with few results in flight.
 
-    Quick items travel in batches, since waking a thread can cost as much as one of them.
+    Quick items travel in batches, since waking a thread can cost as much as one of them. Inside
+    another `thread_map`, whose threads already fill the cores, this is a plain `map`.
     """
+    if threading.current_thread().name.startswith(_WORKER):
+        yield from map(function, items)
+        return
     threads, remaining = thread_count(), iter(items)
 
     def run(batch: list[Item]) -> tuple[list[Result], float]:
@@ -62,7 +68,7 @@ def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Ite
         if threads == 1:
             yield from map(function, remaining)
             return
-        with ThreadPoolExecutor(threads) as pool:
+        with ThreadPoolExecutor(threads, _WORKER) as pool:
             pending: deque[Future[tuple[list[Result], float]]] = deque()
             size = 1
             while (batch := list(islice(remaining, size))) or pending:

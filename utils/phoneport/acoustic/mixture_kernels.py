@@ -42,7 +42,7 @@ def _log(x: np.float32) -> np.float32:
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _expand(frames: np.ndarray, rows: np.ndarray) -> np.ndarray:
+def expand(frames: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """[rows, 2 * dimension + 1] of [x, x * x, 1]."""
     dimension = frames.shape[1]
     out = np.empty((len(rows), 2 * dimension + 1), np.float32)
@@ -93,7 +93,7 @@ def scores(
     for first in range(0, len(frames), _FRAMES_IN_CACHE):
         count = min(_FRAMES_IN_CACHE, len(frames) - first)
         block = room[: len(chosen) * count].reshape(len(chosen), count)
-        np.dot(chosen, _expand(frames, np.arange(first, first + count)).T, block)
+        np.dot(chosen, expand(frames, np.arange(first, first + count)).T, block)
         peaks, sums = np.empty(count, np.float32), np.empty(count, np.float32)
         for i in range(len(pdfs)):
             _log_sum(block[bounds[i] : bounds[i + 1]], peaks, sums)
@@ -148,7 +148,7 @@ def accumulate(
         own = coefficients[offsets[pdf] : offsets[pdf + 1]]
         total = sums[offsets[pdf] : offsets[pdf + 1]].ravel()
         for first in range(ends[pdf - 1] if pdf else 0, ends[pdf], _FRAMES_IN_CACHE):
-            expanded = _expand(frames, order[first : min(first + _FRAMES_IN_CACHE, ends[pdf])])
+            expanded = expand(frames, order[first : min(first + _FRAMES_IN_CACHE, ends[pdf])])
             block = np.dot(own, expanded.T)
             log_likelihood += _to_posteriors(block, hard)
             part = np.dot(block, expanded).ravel()

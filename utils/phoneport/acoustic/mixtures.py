@@ -63,8 +63,7 @@ class Mixtures:
 
 def expand(frames: np.ndarray) -> np.ndarray:
     """[frames, 2 * dimension + 1] rows of [x, x * x, 1]."""
-    ones = np.ones((len(frames), 1), np.float32)
-    return np.concatenate([frames, frames * frames, ones], axis=1, dtype=np.float32)
+    return mixture_kernels.expand(np.ascontiguousarray(frames, np.float32), np.arange(len(frames)))
 
 
 @dataclass

@@ -16,7 +16,7 @@ _NAMED = 8
 def _is_a_sound(phone: str, lexicon: Lexicon) -> bool:
     """Names such as `ph07` and `23` also read as X-SAMPA, but not as one sound."""
     parts = ipa.parts(lexicon.ipa(phone))
-    if lexicon.alphabet == "xsampa" and len(phone) > 1 and any(map(str.isdigit, phone)):
+    if lexicon.alphabet == "xsampa" and any(map(str.isdigit, phone)):
         plain = phone.partition("_")[0]
         vowels = [*map(ipa.is_vowel, ipa.parts(lexicon.ipa(plain)))]
         if len(plain) > 1 and (plain.isdigit() or (len(vowels) > 1 and not all(vowels))):

@@ -93,11 +93,10 @@ def _keyword_column(lines: list[tuple[int, str]], path: Path) -> list[str]:
         raise InputError(f"is not valid CSV ({error})", path) from None
     for index, cells in enumerate(rows[:4]):
         for column, cell in enumerate(cells):
-            # A gloss may be "word" too, so a heading has no full row above it.
-            if KEYWORD_HEADING.fullmatch(cell.strip()) and all(
-                not any(row[1:]) for row in rows[:index]
-            ):
+            if KEYWORD_HEADING.fullmatch(cell.strip()):
                 return [row[column] for row in rows[index + 1 :] if row[column:]]
+        if any(cells[1:]):  # no title, so the data has begun, and a later "word" is a gloss
+            break
     return [row[0] for row in rows if row]
 
 

@@ -65,7 +65,8 @@ def update_lattice_index(model: AcousticModel, utterances: Sequence[Utterance], 
         for n, entry in enumerate(entries)
         if shard and entry.recording in unchanged
     )
-    decoded = ((new[n], arcs) for n, arcs in decode_packed(model, [utterances[n] for n in new]))
+    pieces = decode_packed(model, [utterances[n] for n in new]) if new else ()
+    decoded = ((new[n], arcs) for n, arcs in pieces)
     header = source_header(model) | {
         "decoder": decoder,
         "recordings": described,

@@ -114,16 +114,11 @@ def _best_apart(
             yield row
 
 
-def find(
-    index: Index, keyword: str, chains: Sequence[Chain], keep_all: bool, threads: bool = True
-) -> list[Hit]:
+def find(index: Index, keyword: str, chains: Sequence[Chain], keep_all: bool) -> list[Hit]:
     """The hits of one keyword, best first. A score is in spreads beyond the tail."""
     stretches, columns = _stretches_of_speech(index), []
     for chain in chains:
-        scan_shard = partial(_candidates, index, chain)
-        found = list(
-            thread_map(scan_shard, index.shards) if threads else map(scan_shard, index.shards)
-        )
+        found = list(thread_map(partial(_candidates, index, chain), index.shards))
         states = round(chain.states * _STATES / index.model.states)
         tail, spread = _chance(np.concatenate([m for m, _ in found]), stretches, states)
         for number, (_, (costs, *frames)) in enumerate(found):
@@ -168,11 +163,11 @@ def search(
     index: Index, keywords: Mapping[str, Sequence[Pronunciation]], keep_all: bool = False
 ) -> list[Hit]:
     """Pronunciations are in the index's phones or in IPA; SILENCE marks where a pause may fall."""
-    by_shard = len(index.shards) >= len(keywords)  # the threads share whichever there is more of
 
     def one(keyword: str) -> list[Hit]:
         chains = [keyword_chain(index, keyword, way) for way in keywords[keyword]]
-        return find(index, keyword, chains, keep_all, by_shard)
+        return find(index, keyword, chains, keep_all)
 
-    found = map(one, keywords) if by_shard else thread_map(one, keywords)
+    # The threads share whichever there is more of: shards, in `find`, or keywords.
+    found = map(one, keywords) if len(index.shards) >= len(keywords) else thread_map(one, keywords)
     return [hit for hits in progress(found, "keywords", len(keywords)) for hit in hits]
