@@ -1,7 +1,7 @@
 # Start this through `phoneport run`, which works in exp/RECIPE and records the settings there.
 
 from phoneport.workflow.recipe import find_recipe, load_recipe, rule_files
-from phoneport.workflow.rules import (
+from phoneport.workflow.plans.rules import (
     language_name,
     names_pattern,
     options,

@@ -30,6 +30,7 @@ check() {
   "$python" -m ruff check .
   "$python" -m ruff format --check .
   "$python" -m mypy
+  lint-imports --no-cache --no-logo
   "$python" -m snakefmt --check Snakefile steps
   local recipe
   for recipe in recipes/*.yaml; do

@@ -13,12 +13,12 @@ from pathlib import Path
 import numpy as np
 from measuring import megabytes, perturbed_copies, phoneport, python
 
-from phoneport.formats.hits import read_keywords
-from phoneport.formats.reader import read_corpus
-from phoneport.formats.store import read_header, write_header
+from phoneport.formats.corpora.reader import read_corpus
+from phoneport.formats.keywords.hits import read_keywords
+from phoneport.formats.stores.store import read_header, write_header
 from phoneport.phones.lexicon import read_lexicon
-from phoneport.search.index import KIND, Index, open_index
-from phoneport.search.spot import search
+from phoneport.search.frames.index import KIND, Index, open_index
+from phoneport.search.frames.spot import search
 from phoneport.workflow import ROOT
 
 TIMED_KEYWORDS = 20

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from measuring import Cost, megabytes, phoneport, python
 
-from phoneport.search.index import open_index
+from phoneport.search.frames.index import open_index
 
 PARTS = ("train", "adapt", "search", "peer")
 

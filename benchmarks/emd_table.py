@@ -9,8 +9,8 @@ import time
 import numpy as np
 import ot
 
-from phoneport.acoustic.emd import state_distances
-from phoneport.acoustic.mixtures import Mixtures
+from phoneport.acoustic.gmm.mixtures import Mixtures
+from phoneport.acoustic.porting.emd import state_distances
 from phoneport.parallel import thread_count
 from phoneport.workflow.step import run_step, step_parser
 

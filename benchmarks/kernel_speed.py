@@ -10,14 +10,14 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from phoneport.acoustic import spectra
-from phoneport.acoustic.mixtures import Mixtures
+from phoneport.acoustic.gmm.mixtures import Mixtures
 from phoneport.acoustic.neural.model import NeuralModel
 from phoneport.acoustic.storage import load_model
-from phoneport.formats.audio import read_samples
-from phoneport.formats.reader import read_corpus
-from phoneport.search.frame_costs import FrameCosts
-from phoneport.search.index_shard import BLOCK_FRAMES
-from phoneport.search.spot_kernel import scan
+from phoneport.formats.audio.samples import read_samples
+from phoneport.formats.corpora.reader import read_corpus
+from phoneport.search.frames.costs import FrameCosts
+from phoneport.search.frames.scan import scan
+from phoneport.search.frames.shard import BLOCK_FRAMES
 
 RATE, UTTERANCES, KEYWORD_STATES = 16000, 60, 18
 

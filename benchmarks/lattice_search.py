@@ -14,13 +14,13 @@ from pathlib import Path
 
 import numpy as np
 
-from phoneport.formats.hits import read_keywords
-from phoneport.formats.store import read_store, write_store
+from phoneport.formats.keywords.hits import read_keywords
+from phoneport.formats.stores.store import read_store, write_store
 from phoneport.parallel import thread_count
 from phoneport.phones.lexicon import read_lexicon
-from phoneport.search.lattice_index import COST_MASK, KIND, LatticeIndex, open_lattice_index
-from phoneport.search.lattice_search import search_lattices
-from phoneport.search.mapping import load_mapping
+from phoneport.search.lattices.index import COST_MASK, KIND, LatticeIndex, open_lattice_index
+from phoneport.search.lattices.mapping import load_mapping
+from phoneport.search.lattices.spot import search_lattices
 
 
 def repeat(original: Path, copies: int, folder: Path) -> LatticeIndex:

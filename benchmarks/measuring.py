@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from phoneport.formats.audio import read_samples
+from phoneport.formats.audio.samples import read_samples
 from phoneport.formats.corpus import Corpus, Utterance
-from phoneport.formats.kaldi_dir import write_kaldi_dir
+from phoneport.formats.kaldi.data_dir import write_kaldi_dir
 from phoneport.parallel import thread_map
 
 RATE = 16000

@@ -10,22 +10,22 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from phoneport.acoustic.align import align, word_spans
-from phoneport.acoustic.decode import count_errors
+from phoneport.acoustic.decoding.align import align, word_spans
+from phoneport.acoustic.decoding.phone_loop import count_errors
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.neural import adapt
 from phoneport.acoustic.neural.model import FRONT_END, NeuralModel
 from phoneport.acoustic.storage import load_model
 from phoneport.acoustic.training_set import TrainingSet, estimate_ngram, prepare
+from phoneport.formats.corpora.reader import read_corpus
 from phoneport.formats.corpus import Corpus, Utterance
-from phoneport.formats.hits import Hit
-from phoneport.formats.reader import read_corpus
+from phoneport.formats.keywords.hits import Hit
 from phoneport.phones.lexicon import read_lexicon
 from phoneport.scoring.detection import corpus_reference, judge
-from phoneport.search.example import search_example
-from phoneport.search.index import build_index
-from phoneport.search.spot import search
-from phoneport.workflow.splits import choose_keywords
+from phoneport.search.frames.example import search_example
+from phoneport.search.frames.index import build_index
+from phoneport.search.frames.spot import search
+from phoneport.workflow.corpora.splits import choose_keywords
 
 
 def phone_error_rate(model: AcousticModel, data: TrainingSet) -> str:

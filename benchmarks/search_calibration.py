@@ -1,4 +1,4 @@
-"""Fit the constants of phoneport.search.spot on transcribed speech that no model has learnt from.
+"""Fit the constants of the search on transcribed speech that no model has learnt from.
 
 Every word of six or more phones is a keyword, and its times come from automatic alignment.
 """
@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import minimize
 
-from phoneport.acoustic.align import align, word_spans
+from phoneport.acoustic.decoding.align import align, word_spans
 from phoneport.acoustic.storage import load_model
 from phoneport.acoustic.training_set import prepare
-from phoneport.formats.reader import read_corpus
+from phoneport.formats.corpora.reader import read_corpus
 from phoneport.scoring.detection import Judged, Reference, judge
-from phoneport.search import spot
-from phoneport.search.index import build_index
+from phoneport.search.frames import spot
+from phoneport.search.frames.index import build_index
 
 FEWEST_PHONES = 6
 BINS = (0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 1.01)

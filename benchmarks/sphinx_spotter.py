@@ -11,14 +11,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from phoneport.acoustic.sphinx import IPA
-from phoneport.formats.audio import read_samples
+from phoneport.extras import require
+from phoneport.formats.audio.samples import read_samples
+from phoneport.formats.corpora.reader import read_corpus
 from phoneport.formats.corpus import Utterance
-from phoneport.formats.extras import require
-from phoneport.formats.hits import Hit, read_keywords, write_hits
-from phoneport.formats.reader import read_corpus
+from phoneport.formats.keywords.hits import Hit, read_keywords, write_hits
 from phoneport.phones import ipa
 from phoneport.phones.lexicon import Pronunciation, read_lexicon
-from phoneport.search.fusion import without_overlaps
+from phoneport.search.lattices.fusion import without_overlaps
 
 RATE = 16000
 # English has no plain o or e, and by features alone a trill is nearest to l.

@@ -7,9 +7,9 @@ import time
 from pathlib import Path
 
 from phoneport.acoustic.features import WIDEBAND, FrontEnd
+from phoneport.acoustic.gmm.triphones import train_tri
 from phoneport.acoustic.storage import save_model
 from phoneport.acoustic.training_set import prepare
-from phoneport.acoustic.triphones import train_tri
 from phoneport.parallel import thread_count
 from phoneport.scoring.error_rate import count_errors
 from phoneport.workflow.inputs import load_corpus, load_lexicon

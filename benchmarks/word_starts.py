@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from phoneport.formats.ctm import Token, read_ctm
-from phoneport.formats.nist import read_rttm
+from phoneport.formats.kaldi.ctm import Token, read_ctm
+from phoneport.formats.keywords.nist import read_rttm
 
 TOLERANCES_MS = (20, 50, 100)
 

@@ -4,8 +4,8 @@ import gzip
 from collections.abc import Iterator
 from pathlib import Path
 
-from phoneport.workflow.download import add_corpus_arguments, fetch, find
-from phoneport.workflow.prompts import Prompt, write_prompts
+from phoneport.workflow.corpora.download import add_corpus_arguments, fetch, find
+from phoneport.workflow.corpora.prompts import Prompt, write_prompts
 from phoneport.workflow.step import run_step, step_parser
 
 RELEASES = "https://downloads.asterisk.org/pub/telephony/sounds/releases"

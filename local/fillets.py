@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from phoneport.formats.text import read_text
-from phoneport.workflow.download import add_corpus_arguments, fetch, find
-from phoneport.workflow.prompts import Prompt, write_prompts
+from phoneport.formats.text.lines import read_text
+from phoneport.workflow.corpora.download import add_corpus_arguments, fetch, find
+from phoneport.workflow.corpora.prompts import Prompt, write_prompts
 from phoneport.workflow.step import run_step, step_parser
 
 RELEASE = "https://downloads.sourceforge.net/fillets/fillets-ng-data-1.0.1.tar.gz"

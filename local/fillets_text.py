@@ -5,9 +5,9 @@
 
 import re
 
-from phoneport.formats.atomic import write_text
-from phoneport.formats.text import read_text
-from phoneport.workflow.download import add_corpus_arguments, fetch, find
+from phoneport.formats.stores.atomic import write_text
+from phoneport.formats.text.lines import read_text
+from phoneport.workflow.corpora.download import add_corpus_arguments, fetch, find
 from phoneport.workflow.step import run_step, step_parser
 
 RELEASE = "https://downloads.sourceforge.net/fillets/fillets-ng-data-1.0.1.tar.gz"

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from phoneport.errors import InputError
-from phoneport.formats.atomic import write_text
-from phoneport.formats.text import read_bytes
-from phoneport.workflow.download import fetch_package, find
+from phoneport.formats.stores.atomic import write_text
+from phoneport.formats.text.lines import read_bytes
+from phoneport.workflow.corpora.download import fetch_package, find
 from phoneport.workflow.step import run_step, step_parser
 
 EDITIONS = ("web", "kjv", "sparv")

@@ -11,9 +11,9 @@ import soundfile
 
 from phoneport.errors import InputError
 from phoneport.phones.g2p import espeak_phones
-from phoneport.workflow.download import add_corpus_arguments
-from phoneport.workflow.prompts import Prompt, script_words, write_prompts
-from phoneport.workflow.stamps import descriptions, download
+from phoneport.workflow.corpora.download import add_corpus_arguments
+from phoneport.workflow.corpora.prompts import Prompt, script_words, write_prompts
+from phoneport.workflow.corpora.stamps import descriptions, download
 from phoneport.workflow.step import run_step, step_parser
 
 # Czech is the held-out language. Slovak is absent too, since eSpeak gives both the same sounds.

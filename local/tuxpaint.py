@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from phoneport.workflow.download import add_corpus_arguments
-from phoneport.workflow.prompts import Prompt, write_prompts
-from phoneport.workflow.stamps import descriptions, download
+from phoneport.workflow.corpora.download import add_corpus_arguments
+from phoneport.workflow.corpora.prompts import Prompt, write_prompts
+from phoneport.workflow.corpora.stamps import descriptions, download
 from phoneport.workflow.step import run_step, step_parser
 
 LANGUAGES = ["be", "bg", "ca", "da", "el", "es", "fr", "ro", "ru"]

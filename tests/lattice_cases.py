@@ -5,8 +5,12 @@ import math
 import numpy as np
 
 from phoneport.formats.lattice import Lattice
-from phoneport.search.lattice_index import Entry, open_lattice_index, write_lattice_index
-from phoneport.search.mapping import Mapping
+from phoneport.search.lattices.index import (
+    IndexedUtterance,
+    open_lattice_index,
+    write_lattice_index,
+)
+from phoneport.search.lattices.mapping import Mapping
 
 PHONES = ("<sil>", "a", "b", "c")
 
@@ -48,7 +52,7 @@ def spoken(lattice, arcs):
 def indexed(path, lattices, first=0):
     """Utterance n begins 100 s into recording n."""
     entries = [
-        Entry(f"u{n}", f"r{n}", 100.0, round(float(lattice.times[-1]), 3))
+        IndexedUtterance(f"u{n}", f"r{n}", 100.0, round(float(lattice.times[-1]), 3))
         for n, lattice in enumerate(lattices, first)
     ]
     write_lattice_index(path, lattices[0].phones, entries, lattices, min_posterior=0)

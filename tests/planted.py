@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from phoneport.acoustic.features import Features, FrontEnd
-from phoneport.acoustic.mixtures import Mixtures
-from phoneport.acoustic.train_gmm import flat_model
+from phoneport.acoustic.gmm.mixtures import Mixtures
+from phoneport.acoustic.gmm.monophones import flat_model
 from phoneport.acoustic.training_set import prepare
 from phoneport.formats.corpus import Corpus, Utterance
 from phoneport.phones.lexicon import Lexicon

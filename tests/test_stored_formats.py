@@ -10,7 +10,7 @@ import pytest
 
 import phoneport
 from phoneport.acoustic.storage import load_model
-from phoneport.formats.marks import Mark, read_marks
+from phoneport.formats.keywords.marks import Mark, read_marks
 
 STORED = Path(__file__).parent / "fixtures/format-1"
 

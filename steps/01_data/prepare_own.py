@@ -10,16 +10,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from phoneport.errors import InputError
-from phoneport.formats.atomic import atomic_folder, write_text
+from phoneport.formats.corpora.reader import read_corpus
 from phoneport.formats.corpus import Problem, Utterance
-from phoneport.formats.hits import read_keywords
-from phoneport.formats.nist import read_rttm, write_rttm
-from phoneport.formats.reader import read_corpus
+from phoneport.formats.keywords.hits import read_keywords
+from phoneport.formats.keywords.nist import read_rttm, write_rttm
+from phoneport.formats.stores.atomic import atomic_folder, write_text
 from phoneport.phones.lexicon import build_lexicon
 from phoneport.phones.transcripts import apply_lexicon
 from phoneport.workflow import SPLITS
-from phoneport.workflow.data_dirs import check_new_or_ours, write_language
-from phoneport.workflow.splits import split_by_recording
+from phoneport.workflow.corpora.data_dirs import check_new_or_ours, write_language
+from phoneport.workflow.corpora.splits import split_by_recording
 from phoneport.workflow.step import run_step, step_parser
 
 log = logging.getLogger("phoneport")

@@ -3,15 +3,15 @@
 import logging
 from pathlib import Path
 
-from phoneport.formats.atomic import atomic_folder
-from phoneport.formats.kaldi_dir import read_kaldi_dir
-from phoneport.formats.text import read_fields
+from phoneport.formats.kaldi.data_dir import read_kaldi_dir
+from phoneport.formats.stores.atomic import atomic_folder
+from phoneport.formats.text.lines import read_fields
 from phoneport.phones.g2p import espeak_phones
 from phoneport.phones.lexicon import Lexicon
 from phoneport.workflow import SPLITS
-from phoneport.workflow.data_dirs import check_new_or_ours, write_language
-from phoneport.workflow.prompts import GROUPS
-from phoneport.workflow.splits import plausible, split_of
+from phoneport.workflow.corpora.data_dirs import check_new_or_ours, write_language
+from phoneport.workflow.corpora.prompts import GROUPS
+from phoneport.workflow.corpora.splits import plausible, split_of
 from phoneport.workflow.step import run_step, step_parser
 
 log = logging.getLogger("phoneport")

@@ -1,6 +1,6 @@
 from phoneport.workflow import SPLITS
 from phoneport.workflow.recipe import public_corpora
-from phoneport.workflow.rules import fingerprint
+from phoneport.workflow.plans.rules import fingerprint
 
 PUBLIC = {name: about for name, about in public_corpora().items() if name not in config["corpora"]}
 LANGUAGE_FOLDERS = [directory(f"data/{{corpus}}/{split}") for split in SPLITS]

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from phoneport.errors import InputError
-from phoneport.formats.atomic import atomic_folder, write_text
-from phoneport.formats.audio import duration
-from phoneport.formats.kaldi_dir import read_kaldi_dir, write_kaldi_dir
-from phoneport.formats.text import read_lines
-from phoneport.workflow.data_dirs import CHECKSUMS, check_new_or_ours, read_durations
+from phoneport.formats.audio.samples import duration
+from phoneport.formats.kaldi.data_dir import read_kaldi_dir, write_kaldi_dir
+from phoneport.formats.stores.atomic import atomic_folder, write_text
+from phoneport.formats.text.lines import read_lines
+from phoneport.workflow.corpora.data_dirs import CHECKSUMS, check_new_or_ours, read_durations
+from phoneport.workflow.corpora.splits import first_minutes
 from phoneport.workflow.shared import link_or_copy
-from phoneport.workflow.splits import first_minutes
 from phoneport.workflow.step import run_step, step_parser
 
 

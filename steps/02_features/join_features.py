@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from phoneport.formats.atomic import atomic_folder, write_text
-from phoneport.formats.kaldi_dir import read_kaldi_dir, write_kaldi_dir
-from phoneport.workflow.data_dirs import check_new_or_ours
+from phoneport.formats.kaldi.data_dir import read_kaldi_dir, write_kaldi_dir
+from phoneport.formats.stores.atomic import atomic_folder, write_text
+from phoneport.workflow.corpora.data_dirs import check_new_or_ours
 from phoneport.workflow.inputs import FRONT_END, read_speaker_statistics, write_speaker_statistics
 from phoneport.workflow.shared import link_or_copy
 from phoneport.workflow.step import run_step, step_parser

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from phoneport.acoustic.features import FrontEnd, extract
 from phoneport.errors import InputError
-from phoneport.formats.ark import write_ark
-from phoneport.formats.atomic import write_text
-from phoneport.formats.kaldi_dir import read_kaldi_dir, write_kaldi_dir
-from phoneport.workflow.data_dirs import check_new_or_ours
+from phoneport.formats.kaldi.ark import write_ark
+from phoneport.formats.kaldi.data_dir import read_kaldi_dir, write_kaldi_dir
+from phoneport.formats.stores.atomic import write_text
+from phoneport.workflow.corpora.data_dirs import check_new_or_ours
 from phoneport.workflow.inputs import FRONT_END, write_speaker_statistics
 from phoneport.workflow.shards import add_shard_argument, take_shard
 from phoneport.workflow.step import run_step, step_parser

@@ -1,4 +1,4 @@
-from phoneport.workflow.rules import round_folders, training_inputs
+from phoneport.workflow.plans.rules import round_folders, training_inputs
 
 
 wildcard_constraints:

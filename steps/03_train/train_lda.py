@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from phoneport.acoustic import lda
+from phoneport.acoustic.gmm import lda
 from phoneport.acoustic.storage import load_gmm, save_model
 from phoneport.workflow.inputs import load_languages
 from phoneport.workflow.step import run_step, step_parser

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from phoneport.acoustic.gmm.monophones import train_mono
 from phoneport.acoustic.storage import save_model
-from phoneport.acoustic.train_gmm import train_mono
 from phoneport.workflow.inputs import load_languages
 from phoneport.workflow.step import run_step, step_parser
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from phoneport.acoustic.lda import with_front_end
+from phoneport.acoustic.gmm.lda import with_front_end
+from phoneport.acoustic.gmm.triphones import train_tri
 from phoneport.acoustic.storage import load_gmm, save_model
-from phoneport.acoustic.triphones import train_tri
 from phoneport.workflow.inputs import load_languages
 from phoneport.workflow.step import run_step, step_parser
 

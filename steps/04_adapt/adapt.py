@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from phoneport.acoustic.decode import tune_weights
+from phoneport.acoustic.decoding.phone_loop import tune_weights
 from phoneport.acoustic.methods import Options, find_method
 from phoneport.acoustic.storage import load_model, save_model
 from phoneport.workflow.inputs import load_lexicon, load_training_set

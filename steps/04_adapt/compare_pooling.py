@@ -8,8 +8,8 @@ from collections import defaultdict
 from pathlib import Path
 from statistics import fmean
 
-from phoneport.acoustic.adapt_gmm import transfer
-from phoneport.acoustic.gmm import GmmModel
+from phoneport.acoustic.gmm.model import GmmModel
+from phoneport.acoustic.porting.boot_map import transfer
 from phoneport.acoustic.storage import load_gmm
 from phoneport.scoring.results import Findings, Result, write_findings
 from phoneport.workflow.inputs import load_lexicon, load_training_set

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from phoneport.acoustic.seeds import SEEDS, STEPS, Seeds
+from phoneport.acoustic.porting.seeds import SEEDS, STEPS, Seeds
 from phoneport.acoustic.storage import load_gmm
 from phoneport.acoustic.training_set import TrainingSet, estimate_ngram
 from phoneport.errors import InputError
-from phoneport.formats.atomic import write_text
-from phoneport.formats.grammar import phrase_network
+from phoneport.formats.recognisers.grammar import phrase_network
+from phoneport.formats.stores.atomic import write_text
 from phoneport.scoring.results import Findings, HeatMap, write_findings
 from phoneport.workflow.inputs import load_lexicon, load_training_set
 from phoneport.workflow.step import run_step, step_parser

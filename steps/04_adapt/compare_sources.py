@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from phoneport.acoustic import adapt_gmm
-from phoneport.acoustic.dissimilarity import rank_sources
+from phoneport.acoustic.porting import boot_map
+from phoneport.acoustic.porting.dissimilarity import rank_sources
 from phoneport.acoustic.storage import load_gmm
 from phoneport.scoring.results import Findings, Plot, Result, write_findings
 from phoneport.workflow.inputs import load_lexicon, load_training_set
 from phoneport.workflow.step import run_step, step_parser
 from phoneport.workflow.trials import Trial, accuracies, cut_words
 
-METHODS = {"direct": lambda seed, data: seed, "BOOT": adapt_gmm.boot, "MAP": adapt_gmm.map_adapt}
+METHODS = {"direct": lambda seed, data: seed, "BOOT": boot_map.boot, "MAP": boot_map.map_adapt}
 
 
 def correlations(results: list[Result], distances: dict[str, float], pool: str) -> list[Result]:
@@ -70,7 +70,7 @@ def main() -> None:
     cuts = cut_words(aligner, aligned.examples, args.vocabulary)
     distances, results = rank_sources(sources, data), []
     for name in distances:
-        seed = adapt_gmm.transfer(sources[name], data)
+        seed = boot_map.transfer(sources[name], data)
         for method, adapt in METHODS.items():
             trial = Trial.tuned(adapt(seed, data), dev.examples, test.examples)
             labels = {"table": "Transfer from each source", "system": name, "condition": method}

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from phoneport.acoustic.decode import decode, spoken_phones
+from phoneport.acoustic.decoding.phone_loop import decode, spoken_phones
 from phoneport.acoustic.storage import load_model
-from phoneport.formats.atomic import write_text
+from phoneport.formats.stores.atomic import write_text
 from phoneport.workflow.inputs import load_corpus, load_features
 from phoneport.workflow.step import run_step, step_parser
 

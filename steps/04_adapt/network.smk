@@ -1,4 +1,4 @@
-from phoneport.workflow.rules import BUNDLED_MODEL
+from phoneport.workflow.plans.rules import BUNDLED_MODEL
 
 NETWORK = config["network"].get("model", BUNDLED_MODEL)
 

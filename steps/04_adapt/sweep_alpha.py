@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from phoneport.acoustic.align import align
-from phoneport.acoustic.gmm import GmmModel
-from phoneport.acoustic.instance_transfer import Transfer, source_tokens
+from phoneport.acoustic.decoding.align import align
+from phoneport.acoustic.gmm.model import GmmModel
 from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.porting.instance_transfer import Transfer, source_tokens
 from phoneport.acoustic.storage import load_gmm
-from phoneport.formats.atomic import write_text
+from phoneport.formats.stores.atomic import write_text
 from phoneport.scoring.bootstrap import ratio_interval
 from phoneport.scoring.error_rate import count_errors
 from phoneport.scoring.results import Findings, Plot, Result, write_findings
-from phoneport.workflow.data_dirs import training_minutes
+from phoneport.workflow.corpora.data_dirs import training_minutes
 from phoneport.workflow.inputs import load_languages, load_lexicon, load_training_set
 from phoneport.workflow.step import run_step, step_parser
 from phoneport.workflow.trials import Trial, score, true_phones

@@ -3,9 +3,9 @@
 from pathlib import Path
 from urllib.parse import quote
 
-from phoneport.formats.kaldi_lattice import write_kaldi_lattices
-from phoneport.formats.slf import write_slf
-from phoneport.search.lattice_index import open_lattice_index
+from phoneport.formats.kaldi.compact_lattice import write_kaldi_lattices
+from phoneport.formats.recognisers.slf import write_slf
+from phoneport.search.lattices.index import open_lattice_index
 from phoneport.workflow.step import run_step, step_parser
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from phoneport.acoustic.sphinx import load_source
-from phoneport.search.lattice_index import build_lattice_index
+from phoneport.search.lattices.index import build_lattice_index
 from phoneport.workflow.inputs import load_corpus, load_features
 from phoneport.workflow.shards import add_shard_argument
 from phoneport.workflow.step import run_step, step_parser

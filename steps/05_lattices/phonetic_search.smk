@@ -1,4 +1,4 @@
-from phoneport.workflow.search_plan import SearchPlan
+from phoneport.workflow.plans.search_plan import SearchPlan
 
 PLANS = {target: SearchPlan(config, target) for target in config["targets"]}
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from phoneport.acoustic.sphinx import load_source
-from phoneport.search.mapping import save_mapping
-from phoneport.search.mapping_kl import kl_mapping
+from phoneport.search.lattices.mapping import save_mapping
+from phoneport.search.lattices.mapping_kl import kl_mapping
 from phoneport.workflow.inputs import load_lexicon, load_training_set
 from phoneport.workflow.step import run_step, step_parser
 

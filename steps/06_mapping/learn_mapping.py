@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from phoneport.scoring.error_rate import reference_phones
-from phoneport.search.lattice_index import open_lattice_index
-from phoneport.search.mapping import load_mapping, save_mapping
-from phoneport.search.mapping_training import reestimate
+from phoneport.search.lattices.index import open_lattice_index
+from phoneport.search.lattices.mapping import load_mapping, save_mapping
+from phoneport.search.lattices.mapping_training import reestimate
 from phoneport.workflow.inputs import load_corpus, load_lexicon
 from phoneport.workflow.step import run_step, step_parser
 

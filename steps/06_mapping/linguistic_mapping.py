@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from phoneport.search.lattice_index import open_lattice_index
-from phoneport.search.mapping import linguistic_mapping, save_mapping
+from phoneport.search.lattices.index import open_lattice_index
+from phoneport.search.lattices.mapping import linguistic_mapping, save_mapping
 from phoneport.workflow.inputs import load_lexicon
 from phoneport.workflow.step import run_step, step_parser
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from phoneport.acoustic.storage import load_model
-from phoneport.search.index import build_index
+from phoneport.search.frames.index import build_index
 from phoneport.workflow.inputs import load_corpus
 from phoneport.workflow.shards import add_shard_argument, take_shard
 from phoneport.workflow.step import run_step, step_parser

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from phoneport.formats.hits import read_keywords, write_hits
-from phoneport.search.index import open_index
-from phoneport.search.spot import search
+from phoneport.formats.keywords.hits import read_keywords, write_hits
+from phoneport.search.frames.index import open_index
+from phoneport.search.frames.spot import search
 from phoneport.workflow.inputs import load_lexicon
 from phoneport.workflow.step import run_step, step_parser
 

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from phoneport.formats.hits import Hit, read_keywords, write_hits
-from phoneport.search.fusion import FULL, REDUCED
-from phoneport.search.lattice_index import open_lattice_index
-from phoneport.search.lattice_search import search_lattices
-from phoneport.search.mapping import load_mapping
+from phoneport.formats.keywords.hits import Hit, read_keywords, write_hits
+from phoneport.search.lattices.fusion import FULL, REDUCED
+from phoneport.search.lattices.index import open_lattice_index
+from phoneport.search.lattices.mapping import load_mapping
+from phoneport.search.lattices.spot import search_lattices
 from phoneport.workflow.dev_search import TEST_HITS, dev_reference, write_decided
 from phoneport.workflow.inputs import load_lexicon
 from phoneport.workflow.step import run_step, step_parser

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from phoneport.formats.hits import read_hits
+from phoneport.formats.keywords.hits import read_hits
 from phoneport.scoring.detection import judge
-from phoneport.search.fusion import ZNorm, union
+from phoneport.search.lattices.fusion import ZNorm, union
 from phoneport.workflow.dev_search import DEV_HITS, TEST_HITS, dev_reference, write_decided
 from phoneport.workflow.inputs import load_lexicon
 from phoneport.workflow.step import run_step, step_parser

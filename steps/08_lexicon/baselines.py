@@ -6,8 +6,8 @@ from phoneport.discovery.baselines import ibm_boundaries, sentencepiece_boundari
 from phoneport.discovery.corpus import word_edges
 from phoneport.discovery.reading import read_parallel
 from phoneport.discovery.writing import write_cuts
-from phoneport.formats.atomic import atomic_folder
-from phoneport.workflow.data_dirs import check_new_or_ours
+from phoneport.formats.stores.atomic import atomic_folder
+from phoneport.workflow.corpora.data_dirs import check_new_or_ours
 from phoneport.workflow.step import run_step, step_parser
 
 

@@ -12,8 +12,8 @@ from phoneport.errors import InputError
 from phoneport.phones.g2p import espeak_phones
 from phoneport.phones.lexicon_file import read_entries
 from phoneport.phones.spelling import fold, letters
-from phoneport.workflow.data_dirs import check_new_or_ours
-from phoneport.workflow.prompts import WORD
+from phoneport.workflow.corpora.data_dirs import check_new_or_ours
+from phoneport.workflow.corpora.prompts import WORD
 from phoneport.workflow.step import run_step, step_parser
 
 log = logging.getLogger("phoneport")

@@ -1,4 +1,4 @@
-from phoneport.workflow.lexicon_plan import lines_file, plan_languages
+from phoneport.workflow.plans.lexicon_plan import lines_file, plan_languages
 
 LANGUAGES = plan_languages(config["pronunciation"])
 

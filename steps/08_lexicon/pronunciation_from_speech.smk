@@ -1,6 +1,6 @@
 from phoneport.workflow import SPLITS
-from phoneport.workflow.lexicon_plan import lines_file, speech_translation
-from phoneport.workflow.rules import BUNDLED_MODEL
+from phoneport.workflow.plans.lexicon_plan import lines_file, speech_translation
+from phoneport.workflow.plans.rules import BUNDLED_MODEL
 
 FROM_SPEECH = config["pronunciation_from_speech"]
 RECOGNISER = FROM_SPEECH.get("model", BUNDLED_MODEL)

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from phoneport.acoustic.decoding.transcribe import transcribe
 from phoneport.acoustic.storage import load_model
-from phoneport.acoustic.transcribe import transcribe
 from phoneport.discovery.writing import write_tokens
-from phoneport.formats.atomic import atomic_folder
-from phoneport.formats.ctm import Token, write_ctm
-from phoneport.workflow.data_dirs import check_new_or_ours
+from phoneport.formats.kaldi.ctm import Token, write_ctm
+from phoneport.formats.stores.atomic import atomic_folder
+from phoneport.workflow.corpora.data_dirs import check_new_or_ours
 from phoneport.workflow.inputs import load_corpus
 from phoneport.workflow.step import run_step, step_parser
 

@@ -13,8 +13,8 @@ from phoneport.discovery.noise import add_errors
 from phoneport.discovery.reading import log_problems, read_parallel
 from phoneport.discovery.writing import write_tokens
 from phoneport.errors import InputError
-from phoneport.formats.atomic import atomic_folder
-from phoneport.workflow.data_dirs import check_new_or_ours
+from phoneport.formats.stores.atomic import atomic_folder
+from phoneport.workflow.corpora.data_dirs import check_new_or_ours
 from phoneport.workflow.step import run_step, step_parser
 
 

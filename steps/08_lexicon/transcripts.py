@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from phoneport.discovery.writing import write_reference
-from phoneport.workflow.data_dirs import check_new_or_ours
+from phoneport.workflow.corpora.data_dirs import check_new_or_ours
 from phoneport.workflow.inputs import load_corpus, load_lexicon
 from phoneport.workflow.step import run_step, step_parser
 

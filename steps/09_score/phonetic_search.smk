@@ -1,4 +1,4 @@
-from phoneport.workflow.search_plan import TABLES
+from phoneport.workflow.plans.search_plan import TABLES
 
 for target in config["targets"]:
     FINDINGS.append(f"findings/lattices.{target}.json")

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from phoneport.formats.text import read_text
+from phoneport.formats.text.lines import read_text
 from phoneport.scoring.report import write_report
 from phoneport.scoring.results import read_findings
 from phoneport.workflow.step import run_step, step_parser

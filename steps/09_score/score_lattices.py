@@ -4,9 +4,9 @@ from pathlib import Path
 
 from phoneport.scoring.error_rate import reference_phones
 from phoneport.scoring.results import Findings, HeatMap, Result, write_findings
-from phoneport.search.lattice_index import open_lattice_index
-from phoneport.search.lattice_quality import measure
-from phoneport.search.mapping import load_mapping
+from phoneport.search.lattices.index import open_lattice_index
+from phoneport.search.lattices.mapping import load_mapping
+from phoneport.search.lattices.quality import measure
 from phoneport.workflow.inputs import load_corpus, load_lexicon
 from phoneport.workflow.step import run_step, step_parser
 

@@ -5,10 +5,10 @@ Each system is a name, the data directory it was trained on, and its recognised 
 
 from pathlib import Path
 
-from phoneport.formats.text import read_fields
+from phoneport.formats.text.lines import read_fields
 from phoneport.scoring.error_rate import count_errors, reference_phones
 from phoneport.scoring.results import Findings, write_findings
-from phoneport.workflow.data_dirs import training_minutes
+from phoneport.workflow.corpora.data_dirs import training_minutes
 from phoneport.workflow.inputs import load_corpus, load_lexicon
 from phoneport.workflow.step import run_step, step_parser
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from phoneport.formats.hits import read_hits, read_keywords
-from phoneport.formats.nist import read_rttm
+from phoneport.formats.keywords.hits import read_hits, read_keywords
+from phoneport.formats.keywords.nist import read_rttm
 from phoneport.scoring.detection import corpus_reference, judge
 from phoneport.scoring.results import Findings, Plot, write_findings
 from phoneport.workflow.dev_search import TEST_HITS

@@ -4,12 +4,12 @@ from handmade import sweep, write_wav
 from scipy.special import logsumexp
 from scipy.stats import norm
 
-from phoneport.acoustic.lattice import best_arcs
+from phoneport.acoustic.decoding.lattice import best_arcs
 from phoneport.acoustic.sphinx import SphinxFrontEnd, load_source
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Utterance
-from phoneport.formats.sphinx_files import read_parameters
-from phoneport.search import lattice_index
+from phoneport.formats.recognisers.sphinx_files import read_parameters
+from phoneport.search.lattices import index as lattice_index
 
 pocketsphinx = pytest.importorskip("pocketsphinx")
 

@@ -14,8 +14,8 @@ from tone_language import ARCHIVE, KEYWORD, RATE, speak
 import phoneport
 from phoneport.acoustic.storage import load_model, save_model
 from phoneport.cli.main import main
-from phoneport.formats.marks import Mark, write_marks
-from phoneport.formats.nist import read_kwslist
+from phoneport.formats.keywords.marks import Mark, write_marks
+from phoneport.formats.keywords.nist import read_kwslist
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from tone_language import ARCHIVE, RATE, WORDS, speak
 from phoneport.acoustic.methods import GMM_METHODS
 from phoneport.acoustic.storage import load_model
 from phoneport.cli.main import main
-from phoneport.formats.ctm import read_ctm
+from phoneport.formats.kaldi.ctm import read_ctm
 
 SENTENCE = ["kisu", "mata", "it", "sutam", "umi"]
 

@@ -4,7 +4,8 @@ import sys
 import pytest
 
 import phoneport
-from phoneport.cli.main import COMMANDS, guarded, main
+from phoneport.cli.main import COMMANDS, main
+from phoneport.guard import guarded
 
 HELP_THEN_MODULES = """
 import contextlib, sys

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from phoneport.discovery.aligner import Samples
 from phoneport.discovery.clustering import consensus, dbscan
 from phoneport.discovery.corpus import ParallelCorpus
-from phoneport.discovery.dictionary import Entry, concatenate
+from phoneport.discovery.dictionary import DictionaryEntry, concatenate
 from phoneport.discovery.discover import PAPER, ExtractionOptions, discover
 
 
@@ -101,6 +101,9 @@ def test_pooled_translations_outvote_one_and_concatenation_keeps_all():
 
 
 def test_concatenation_removes_homophones_and_keeps_their_glosses():
-    one = [Entry(("a",), 5, 5, {"de": [("der", 5)]}), Entry(("a",), 2, 2, {"de": [("die", 2)]})]
-    (entry,) = concatenate([one, [Entry(("a",), 6, 6, {"fr": [("le", 6)]})]])
+    one = [
+        DictionaryEntry(("a",), 5, 5, {"de": [("der", 5)]}),
+        DictionaryEntry(("a",), 2, 2, {"de": [("die", 2)]}),
+    ]
+    (entry,) = concatenate([one, [DictionaryEntry(("a",), 6, 6, {"fr": [("le", 6)]})]])
     assert entry.glosses == {"de": [("der", 5)], "fr": [("le", 6)]}

@@ -11,7 +11,7 @@ from phoneport.discovery.corpus import ParallelCorpus
 from phoneport.discovery.reading import read_segments, read_tokens, translation_words
 from phoneport.discovery.times import read_times
 from phoneport.discovery.writing import write_segments
-from phoneport.formats.ctm import Token, write_ctm
+from phoneport.formats.kaldi.ctm import Token, write_ctm
 
 SEGMENTS, TRANSLATION, DICTIONARY = toy_corpus(120, 20)
 PHONES = unsegmented(SEGMENTS)

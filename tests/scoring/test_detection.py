@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from handmade import SHARED
 
-from phoneport.formats.hits import Hit
-from phoneport.formats.nist import read_ecf, read_kwlist, read_kwslist, read_rttm
+from phoneport.formats.keywords.hits import Hit
+from phoneport.formats.keywords.nist import read_ecf, read_kwlist, read_kwslist, read_rttm
 from phoneport.scoring.detection import Reference, find_occurrences, judge, timed_reference
 
 NIST = SHARED / "nist"

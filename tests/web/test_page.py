@@ -14,7 +14,7 @@ import tone_language
 from tone_language import ARCHIVE, KEYWORD
 
 import phoneport
-from phoneport.formats.marks import read_marks
+from phoneport.formats.keywords.marks import read_marks
 from phoneport.web.page import Page
 from phoneport.web.server import Server
 

@@ -3,12 +3,12 @@ import shutil
 import numpy as np
 import pytest
 
+from phoneport.acoustic.decoding.lattice import best_phones
 from phoneport.acoustic.features import FrontEnd, extract
-from phoneport.acoustic.lattice import best_phones
 from phoneport.acoustic.storage import load_model
 from phoneport.errors import InputError
-from phoneport.formats.ark import read_scp
-from phoneport.formats.slf import read_slf
+from phoneport.formats.kaldi.ark import read_scp
+from phoneport.formats.recognisers.slf import read_slf
 from phoneport.scoring.results import read_findings
 from phoneport.workflow import ROOT
 from phoneport.workflow.inputs import load_corpus, load_features

@@ -1,7 +1,11 @@
 """Phone recognition, keyword search and pronunciation extraction for a new language."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
+
+from phoneport.moved import MovedModules
+from phoneport.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from phoneport.api.annotating import align, transcribe
@@ -12,10 +16,10 @@ if TYPE_CHECKING:
     from phoneport.api.validation import validate
     from phoneport.errors import InputError
     from phoneport.formats.corpus import Problem
-    from phoneport.formats.hits import Hit
+    from phoneport.formats.keywords.hits import Hit
     from phoneport.web.server import serve
 
-__version__ = "0.2.0"
+sys.meta_path.append(MovedModules())
 __all__ = [
     "Hit",
     "InputError",
@@ -34,7 +38,7 @@ __all__ = [
 
 # Imported on first use, so that `phoneport --help` does not wait for NumPy.
 _HOMES = {
-    "Hit": "formats.hits",
+    "Hit": "formats.keywords.hits",
     "InputError": "errors",
     "Problem": "formats.corpus",
     "Searcher": "api.searching",

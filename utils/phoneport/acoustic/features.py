@@ -13,7 +13,7 @@ import numpy as np
 from numba import njit
 
 from phoneport.acoustic import spectra
-from phoneport.formats.audio import duration, read_samples
+from phoneport.formats.audio.samples import duration, read_samples
 from phoneport.formats.corpus import Utterance
 from phoneport.parallel import grouped, progress, thread_map
 

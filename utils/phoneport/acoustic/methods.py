@@ -2,39 +2,24 @@
 
 import importlib
 import logging
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any
 
-from phoneport.acoustic import adapt_gmm, instance_transfer, lda, seeds, train_gmm, triphones
-from phoneport.acoustic.decode import tune_weights
+from phoneport.acoustic.decoding.phone_loop import tune_weights
 from phoneport.acoustic.features import WIDEBAND, FrontEnd
-from phoneport.acoustic.gmm import GmmModel
+from phoneport.acoustic.gmm import lda, monophones, triphones
+from phoneport.acoustic.gmm.model import GmmModel
 from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.options import Options
+from phoneport.acoustic.porting import boot_map, instance_transfer, seeds, tree_transfer
 from phoneport.acoustic.training_set import TrainingSet, prepare
 from phoneport.errors import InputError
-from phoneport.formats.audio import audio_info
+from phoneport.formats.audio.samples import audio_info
 from phoneport.formats.corpus import Corpus
 from phoneport.parallel import one_blas_thread
 from phoneport.phones.lexicon import Lexicon
 
 log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Options:
-    """What some methods can use beside the transcribed speech.
-
-    `untranscribed` is for self-training. `text` holds sentences, as words of the lexicon, for
-    the phone n-gram. `source_data` is for methods that pool source speech with the target's,
-    and `alpha` is its weight.
-    """
-
-    untranscribed: Corpus | None = None
-    text: Sequence[Sequence[str]] = ()
-    source_data: TrainingSet | None = None
-    seed: int = 0
-    alpha: float | None = None
 
 
 Method = Callable[[Any, TrainingSet, Options], AcousticModel]
@@ -49,7 +34,7 @@ def _lazy(module: str, name: str) -> Callable[..., AcousticModel]:
 
 
 def _seeded(step: Callable[[GmmModel, TrainingSet], GmmModel]) -> Method:
-    return lambda source, data, _: step(adapt_gmm.transfer(source, data), data)
+    return lambda source, data, _: step(boot_map.transfer(source, data), data)
 
 
 def _from_seed(seed: str, step: str) -> Method:
@@ -69,9 +54,9 @@ def _pooling(criterion: str) -> Method:
 GMM_METHODS: dict[str, Method] = {
     "transfer": _seeded(lambda seed, _: seed),
     "scratch": lambda source, data, _: lda.train_mono_like(source, data),
-    "boot": _seeded(adapt_gmm.boot),
-    "map": _seeded(adapt_gmm.map_adapt),
-    "map_full": _seeded(lambda seed, data: adapt_gmm.map_adapt(seed, data, full=True)),
+    "boot": _seeded(boot_map.boot),
+    "map": _seeded(boot_map.map_adapt),
+    "map_full": _seeded(lambda seed, data: boot_map.map_adapt(seed, data, full=True)),
     **{step: _from_seed("knowledge", step) for step in seeds.STEPS},
     **{
         f"{seed}_{step}": _from_seed(seed, step)
@@ -80,16 +65,16 @@ GMM_METHODS: dict[str, Method] = {
     },
     "ml_transfer": _pooling("ml"),
     "mmi_transfer": _pooling("mmi"),
-    "lda": _seeded(lambda seed, data: lda.with_lda(adapt_gmm.boot(seed, data), data)),
-    "tri": _seeded(lambda seed, data: triphones.train_tri(data, adapt_gmm.boot(seed, data))),
-    "grow_tree": lambda source, data, _: triphones.grow_tree(source, data),
+    "lda": _seeded(lambda seed, data: lda.with_lda(boot_map.boot(seed, data), data)),
+    "tri": _seeded(lambda seed, data: triphones.train_tri(data, boot_map.boot(seed, data))),
+    "grow_tree": lambda source, data, _: tree_transfer.grow_tree(source, data),
 }
 NEURAL_METHODS: dict[str, Method] = {
     "finetune": _lazy("phoneport.acoustic.neural.adapt", "finetune"),
     "transfer": _lazy("phoneport.acoustic.neural.adapt", "transfer"),
 }
 TRAINERS: dict[str, Callable[[TrainingSet], AcousticModel]] = {
-    "mono": train_gmm.train_mono,
+    "mono": monophones.train_mono,
     "tri": triphones.train_tri,
     "neural": _lazy("phoneport.acoustic.neural.scratch", "train_network"),
 }

@@ -15,12 +15,16 @@ from numba import njit
 
 from phoneport.acoustic import spectra
 from phoneport.acoustic.features import FrontEnd
-from phoneport.acoustic.mixtures import Mixtures, expand
+from phoneport.acoustic.gmm.mixtures import Mixtures, expand
 from phoneport.acoustic.model import SILENCE, AcousticModel
 from phoneport.acoustic.storage import load_model
 from phoneport.errors import InputError
-from phoneport.formats.extras import require
-from phoneport.formats.sphinx_files import read_definition, read_mixture_weights, read_parameters
+from phoneport.extras import require
+from phoneport.formats.recognisers.sphinx_files import (
+    read_definition,
+    read_mixture_weights,
+    read_parameters,
+)
 from phoneport.phones.lexicon import Lexicon
 from phoneport.phones.ngram import PhoneNgram
 

@@ -5,18 +5,18 @@ from dataclasses import asdict
 from pathlib import Path
 
 from phoneport.acoustic.features import FrontEnd
-from phoneport.acoustic.gmm import GmmModel
+from phoneport.acoustic.gmm.model import GmmModel
 from phoneport.acoustic.model import AcousticModel
 from phoneport.errors import InputError
-from phoneport.formats.store import HEADER, REMAKE, read_store, write_store
+from phoneport.formats.stores.store import HEADER, REMAKE, read_store, write_store
 from phoneport.phones.lexicon import Lexicon
 from phoneport.phones.ngram import PhoneNgram
 
 UNIVERSAL = "universal"
 BUNDLED = Path(__file__).parents[1] / "models" / UNIVERSAL
 KINDS = {
-    "mono": "phoneport.acoustic.gmm:GmmModel",
-    "tri": "phoneport.acoustic.triphones:TriphoneModel",
+    "mono": "phoneport.acoustic.gmm.model:GmmModel",
+    "tri": "phoneport.acoustic.gmm.triphones:TriphoneModel",
     "neural": "phoneport.acoustic.neural.model:NeuralModel",
 }
 

@@ -7,11 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from phoneport.acoustic.features import Features, FrontEnd, extract
-from phoneport.acoustic.graph import Transcript
 from phoneport.acoustic.model import SILENCE
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Corpus, Utterance
-from phoneport.phones.lexicon import Lexicon
+from phoneport.phones.lexicon import Lexicon, Transcript
 from phoneport.phones.ngram import BOUNDARY, PhoneNgram
 
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Unpack
 
-from phoneport.acoustic import align as aligner
-from phoneport.acoustic.align import Span
-from phoneport.acoustic.mismatch import mismatched
+from phoneport.acoustic.decoding import align as aligner
+from phoneport.acoustic.decoding.align import Span
+from phoneport.acoustic.decoding.mismatch import mismatched
+from phoneport.acoustic.decoding.transcribe import transcribe as recognise
+from phoneport.acoustic.decoding.words import transcribe_words
 from phoneport.acoustic.training_set import prepare
-from phoneport.acoustic.transcribe import transcribe as recognise
-from phoneport.acoustic.words import transcribe_words
 from phoneport.api.inputs import (
     Options,
     PathLike,
@@ -29,12 +29,12 @@ from phoneport.api.phone_sets import check_phone_set
 from phoneport.api.validation import set_aside
 from phoneport.api.word_networks import open_network
 from phoneport.errors import InputError
-from phoneport.formats.annotations import SUFFIXES, AnnotationWriter, transcripts_beside
-from phoneport.formats.atomic import write_text
+from phoneport.formats.annotations.tiers import Interval, Tier
+from phoneport.formats.annotations.writer import SUFFIXES, AnnotationWriter, transcripts_beside
 from phoneport.formats.corpus import Corpus, Utterance
-from phoneport.formats.ctm import Token, write_ctm
+from phoneport.formats.kaldi.ctm import Token, write_ctm
 from phoneport.formats.paths import refuse_overwriting
-from phoneport.formats.tiers import Interval, Tier
+from phoneport.formats.stores.atomic import write_text
 from phoneport.parallel import progress
 from phoneport.phones.transcripts import apply_lexicon
 

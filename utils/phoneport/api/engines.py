@@ -9,11 +9,11 @@ from phoneport.api.inputs import Options, choose_lexicon
 from phoneport.api.phone_sets import check_phone_set
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Utterance
-from phoneport.formats.hits import Hit
-from phoneport.formats.store import read_header
+from phoneport.formats.keywords.hits import Hit
+from phoneport.formats.stores.store import read_header
 from phoneport.phones.inventory import Inventory
 from phoneport.phones.lexicon import Lexicon, Pronunciation
-from phoneport.search.changes import has_changed
+from phoneport.search.recordings import has_changed
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ class FrameEngine:
     pause = SILENCE
 
     def __init__(self, path: Path, options: Options) -> None:
-        from phoneport.search.index import open_index
+        from phoneport.search.frames.index import open_index
 
         self.index = open_index(path)
         self.lexicon = choose_lexicon(options, self.index.lexicon)
@@ -44,12 +44,12 @@ class FrameEngine:
         _warn_of([file for name, file in self.audio.items() if self.index.is_stale(name)])
 
     def search(self, keywords: Keywords, keep_all: bool) -> list[Hit]:
-        from phoneport.search.spot import search
+        from phoneport.search.frames.spot import search
 
         return search(self.index, keywords, keep_all)
 
     def search_example(self, example: Utterance, name: str, keep_all: bool) -> list[Hit]:
-        from phoneport.search.example import search_example
+        from phoneport.search.frames.example import search_example
 
         return search_example(self.index, example, name, keep_all)
 
@@ -60,8 +60,8 @@ class LatticeEngine:
     pause = None
 
     def __init__(self, paths: Sequence[Path], mappings: Sequence[Path], options: Options) -> None:
-        from phoneport.search.lattice_index import KIND, open_lattice_index
-        from phoneport.search.mapping import linguistic_mapping, load_mapping
+        from phoneport.search.lattices.index import KIND, open_lattice_index
+        from phoneport.search.lattices.mapping import linguistic_mapping, load_mapping
 
         if mappings and len(mappings) != len(paths):
             cause = f"there are {len(paths)} indexes and {len(mappings)} mappings"
@@ -87,7 +87,7 @@ class LatticeEngine:
         _warn_of(sorted({file for file, stamp in listed if has_changed(file, stamp)}))
 
     def search(self, keywords: Keywords, keep_all: bool) -> list[Hit]:
-        from phoneport.search.lattice_search import search_lattices
+        from phoneport.search.lattices.spot import search_lattices
 
         return search_lattices(self.sources, keywords, keep_all=keep_all)
 

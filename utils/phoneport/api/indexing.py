@@ -14,7 +14,7 @@ from phoneport.api.inputs import (
     summarise,
     usable,
 )
-from phoneport.search.index import build_index
+from phoneport.search.frames.index import build_index
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +41,7 @@ def index(
             "With --tier or --speaker, annotated recordings are indexed only in those stretches"
         )
     if lattices:
-        from phoneport.search.lattice_update import update_lattice_index
+        from phoneport.search.lattices.update import update_lattice_index
 
         update_lattice_index(acoustic, speech.utterances, Path(out))
     else:

@@ -10,9 +10,9 @@ from typing import TypedDict
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.storage import load_model, model_path
 from phoneport.errors import InputError
-from phoneport.formats.audio import duration
+from phoneport.formats.audio.samples import duration
+from phoneport.formats.corpora.reader import read_corpus
 from phoneport.formats.corpus import Corpus, Problem, count_problems
-from phoneport.formats.reader import read_corpus
 from phoneport.phones.inventory import Inventory
 from phoneport.phones.lexicon import Lexicon, build_lexicon
 

@@ -9,15 +9,15 @@ from pathlib import Path
 from phoneport.api.engines import FrameEngine, open_engine
 from phoneport.api.inputs import Options, PathLike, choose_format
 from phoneport.errors import InputError
-from phoneport.formats.annotations import SUFFIXES, AnnotationWriter, transcripts_beside
-from phoneport.formats.audio import audio_info
-from phoneport.formats.clips import write_clips
+from phoneport.formats.annotations.tiers import Interval, Tier
+from phoneport.formats.annotations.writer import SUFFIXES, AnnotationWriter, transcripts_beside
+from phoneport.formats.audio.samples import audio_info
 from phoneport.formats.corpus import Utterance
-from phoneport.formats.hits import Hit, number_keywords, write_hits
-from phoneport.formats.marks import marks_path
-from phoneport.formats.nist import write_kwslist
+from phoneport.formats.keywords.clips import write_clips
+from phoneport.formats.keywords.hits import Hit, number_keywords, write_hits
+from phoneport.formats.keywords.marks import marks_path
+from phoneport.formats.keywords.nist import write_kwslist
 from phoneport.formats.paths import readable_name, refuse_overwriting
-from phoneport.formats.tiers import Interval, Tier
 
 log = logging.getLogger(__name__)
 

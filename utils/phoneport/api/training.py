@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Unpack
 
 from phoneport.acoustic import methods
-from phoneport.acoustic.mismatch import mismatched
+from phoneport.acoustic.decoding.mismatch import mismatched
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.storage import UNIVERSAL, save_model
 from phoneport.acoustic.training_set import TrainingSet, prepare
@@ -28,12 +28,12 @@ from phoneport.api.inputs import (
 )
 from phoneport.api.validation import set_aside
 from phoneport.errors import InputError
+from phoneport.formats.corpora.reader import check_audio
 from phoneport.formats.corpus import Corpus, Problem, Utterance
-from phoneport.formats.marks import Mark, marks_path, read_marks
+from phoneport.formats.keywords.marks import Mark, marks_path, read_marks
 from phoneport.formats.paths import refuse_overwriting
-from phoneport.formats.reader import check_audio
-from phoneport.formats.store import check_replaceable
-from phoneport.formats.text import read_lines
+from phoneport.formats.stores.store import check_replaceable
+from phoneport.formats.text.lines import read_lines
 from phoneport.phones.lexicon import Lexicon
 from phoneport.phones.transcripts import apply_lexicon
 

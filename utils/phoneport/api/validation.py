@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import Unpack
 
 from phoneport.acoustic import methods
-from phoneport.acoustic.mismatch import mismatched
+from phoneport.acoustic.decoding.mismatch import mismatched
 from phoneport.acoustic.storage import UNIVERSAL
 from phoneport.acoustic.training_set import prepare
 from phoneport.api.inputs import (

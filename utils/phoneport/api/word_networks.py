@@ -3,11 +3,11 @@
 import math
 from pathlib import Path
 
-from phoneport.acoustic.word_graph import ngram_network
+from phoneport.acoustic.decoding.word_graph import ngram_network
 from phoneport.api.inputs import Options, PathLike, PronunciationOptions
 from phoneport.errors import InputError
-from phoneport.formats.arpa import read_arpa
-from phoneport.formats.grammar import WordNetwork, read_grammar, read_word_list
+from phoneport.formats.recognisers.arpa import read_arpa
+from phoneport.formats.recognisers.grammar import WordNetwork, read_grammar, read_word_list
 
 
 def open_network(

@@ -53,8 +53,8 @@ def _print_table(hits: Sequence["Hit"]) -> None:
 
 def _keywords(args: argparse.Namespace) -> dict[str, str]:
     """Keyword text by its id in a kwslist."""
-    from phoneport.formats.hits import number_keywords, read_keywords
-    from phoneport.formats.nist import read_kwlist
+    from phoneport.formats.keywords.hits import number_keywords, read_keywords
+    from phoneport.formats.keywords.nist import read_kwlist
 
     if args.keywords and args.keywords.suffix.lower() in (".xml", ".kwlist"):
         kwlist = read_kwlist(args.keywords, args.encoding)
@@ -64,8 +64,8 @@ def _keywords(args: argparse.Namespace) -> dict[str, str]:
 
 
 def run(args: argparse.Namespace) -> None:
-    from phoneport.formats.hits import format_hits
-    from phoneport.formats.nist import inside, read_ecf
+    from phoneport.formats.keywords.hits import format_hits
+    from phoneport.formats.keywords.nist import inside, read_ecf
     from phoneport.formats.paths import refuse_overwriting
 
     if not (args.keyword or args.keywords or args.example):

@@ -16,7 +16,7 @@ from phoneport.discovery.substrings import Substrings, number_substrings
 from phoneport.discovery.sweeps import Data, State, count_all_words, sweep
 from phoneport.discovery.translation_model import NULL, empty_translation_counts, stem_tokens
 from phoneport.discovery.word_model import empty_lattice, empty_word_counts
-from phoneport.formats.store import read_store, write_store
+from phoneport.formats.stores.store import read_store, write_store
 from phoneport.parallel import progress, thread_map
 
 LINES_PER_CALL = 500

@@ -10,7 +10,7 @@ ENOUGH_SUPPORT = 0.55
 
 
 @dataclass(frozen=True)
-class Entry:
+class DictionaryEntry:
     """`glosses` has, for each translation, the linked words and their counts, commonest first.
 
     `support` sums the confidence of its occurrences, and is lowered where phones are noisy.
@@ -26,12 +26,12 @@ class Entry:
         return self.support >= ENOUGH_SUPPORT
 
 
-def concatenate(dictionaries: Sequence[Sequence[Entry]]) -> list[Entry]:
+def concatenate(dictionaries: Sequence[Sequence[DictionaryEntry]]) -> list[DictionaryEntry]:
     """All entries without homophones, in order of first appearance.
 
     Support is averaged over the dictionaries, so what only a few of them found is not `reliable`.
     """
-    found: dict[Pronunciation, list[Entry]] = defaultdict(list)
+    found: dict[Pronunciation, list[DictionaryEntry]] = defaultdict(list)
     for dictionary in dictionaries:
         best = {e.phones: e for e in sorted(dictionary, key=lambda entry: entry.count)}
         for phones in dict.fromkeys(entry.phones for entry in dictionary):

@@ -7,7 +7,7 @@ import numpy as np
 
 from phoneport.discovery.aligner import AlignerOptions, Samples, align
 from phoneport.discovery.corpus import ParallelCorpus
-from phoneport.discovery.dictionary import Entry, concatenate
+from phoneport.discovery.dictionary import DictionaryEntry, concatenate
 from phoneport.discovery.extraction import cluster, error_rate, extract
 from phoneport.discovery.mending import mend_edges
 from phoneport.discovery.segmentation import Segmentation, boundary_posterior, segment
@@ -33,15 +33,15 @@ class Discovery:
     """`words` is [running words], an index into `entries`."""
 
     segmentation: Segmentation
-    entries: list[Entry]
+    entries: list[DictionaryEntry]
     words: np.ndarray
     filtered: bool
 
-    def kept(self, entry: Entry) -> bool:
+    def kept(self, entry: DictionaryEntry) -> bool:
         return entry.reliable or not self.filtered
 
     @property
-    def lexicon(self) -> list[Entry]:
+    def lexicon(self) -> list[DictionaryEntry]:
         return list(filter(self.kept, self.entries))
 
 

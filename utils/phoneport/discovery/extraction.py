@@ -13,7 +13,7 @@ from rapidfuzz.distance import Levenshtein
 
 from phoneport.discovery.clustering import Counts, consensus, dbscan
 from phoneport.discovery.corpus import ParallelCorpus
-from phoneport.discovery.dictionary import Entry
+from phoneport.discovery.dictionary import DictionaryEntry
 from phoneport.discovery.segmentation import Segmentation
 from phoneport.discovery.translation_model import NULL
 
@@ -141,7 +141,7 @@ def _ranks(keys: Iterable[tuple[int, str]]) -> dict[tuple[int, str], int]:
 
 def extract(
     corpus: ParallelCorpus, segmentation: Segmentation, clusters: Clusters, rate: float, merge: bool
-) -> tuple[list[Entry], np.ndarray]:
+) -> tuple[list[DictionaryEntry], np.ndarray]:
     """The entries, commonest first, and each running word's entry. `rate` is `error_rate`'s."""
     entry_of = _merged(clusters, rate) if merge else _separate(clusters)
     keys = [entry_of[pair] for pair in zip(clusters.sources, clusters.forms, strict=True)]
@@ -154,7 +154,7 @@ def extract(
         for name, sources in segmentation.sources.items()
     }
     entries = [
-        Entry(
+        DictionaryEntry(
             corpus.phones.from_string(form),
             counts[rank],
             support[rank],

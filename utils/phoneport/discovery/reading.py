@@ -12,7 +12,7 @@ from phoneport.discovery.corpus import ParallelCorpus, Pronunciation
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Problem, count_problems
 from phoneport.formats.paths import readable_name
-from phoneport.formats.text import MAX_FILE_BYTES, as_field, clean, decode, read_bytes
+from phoneport.formats.text.lines import MAX_FILE_BYTES, as_field, clean, decode, read_bytes
 from phoneport.phones.spelling import normalise_words
 
 log = logging.getLogger(__name__)

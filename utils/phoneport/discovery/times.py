@@ -6,7 +6,7 @@ from pathlib import Path
 from phoneport.discovery.corpus import ParallelCorpus
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Problem
-from phoneport.formats.ctm import Token, read_ctm
+from phoneport.formats.kaldi.ctm import Token, read_ctm
 
 
 def _only_place(line: str, texts: dict[str, str]) -> tuple[str, int] | None:

@@ -12,12 +12,12 @@ from phoneport.discovery.discover import Discovery
 from phoneport.discovery.reading import BOUNDARY
 from phoneport.discovery.translation_model import NULL
 from phoneport.errors import InputError
-from phoneport.formats.atomic import atomic_folder, write_text
 from phoneport.formats.corpus import Problem
-from phoneport.formats.ctm import Token
+from phoneport.formats.kaldi.ctm import Token
 from phoneport.formats.paths import make_output_folder, readable_name, refuse_overwriting
-from phoneport.formats.store import HEADER, read_header, write_header
-from phoneport.formats.table import format_tsv, protect
+from phoneport.formats.stores.atomic import atomic_folder, write_text
+from phoneport.formats.stores.store import HEADER, read_header, write_header
+from phoneport.formats.text.table import format_tsv, protect
 
 KIND = "dictionary"
 SEGMENTS, LEXICON = "segments.txt", "lexicon.txt"

@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 Phones = tuple[str, ...]
-Entry = tuple[tuple[str, ...], Phones]
+SpelledWord = tuple[tuple[str, ...], Phones]
 
 MAX_ENTRIES = 8000
 MAX_LETTERS = 40
@@ -20,7 +20,7 @@ CONTEXTS = ((3, 3), (2, 3), (2, 2), (1, 2), (1, 1), (0, 1), (1, 0), (0, 0))
 UNSEEN = (-5.0, -9.0, -12.0)
 
 
-def _align(entry: Entry, scores: dict[tuple[str, Phones], float]) -> list[Phones] | None:
+def _align(entry: SpelledWord, scores: dict[tuple[str, Phones], float]) -> list[Phones] | None:
     word, phones = entry
     best: dict[int, tuple[float, list[Phones]]] = {0: (0.0, [])}
     for index, letter in enumerate(word):
@@ -42,7 +42,7 @@ def _contexts(word: Sequence[str], index: int) -> Iterator[tuple[object, ...]]:
 
 
 class Analogy:
-    def __init__(self, entries: Sequence[Entry]) -> None:
+    def __init__(self, entries: Sequence[SpelledWord]) -> None:
         """`entries` pairs the letters of each word with its phones."""
         entries = [entry for entry in entries if 0 < len(entry[0]) <= MAX_LETTERS]
         entries = entries[:: len(entries) // MAX_ENTRIES + 1]

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from phoneport.errors import InputError
-from phoneport.formats.atomic import write_text
-from phoneport.formats.text import as_field, clean
+from phoneport.formats.stores.atomic import write_text
+from phoneport.formats.text.lines import as_field, clean
 from phoneport.phones.alphabets import detect_alphabet, to_ipa
 from phoneport.phones.analogy import Analogy
 from phoneport.phones.g2p import check_voice, espeak_phones
@@ -22,6 +22,8 @@ from phoneport.phones.spelling import Spelling, fold, letters, normalise_words, 
 log = logging.getLogger(__name__)
 
 Pronunciation = tuple[str, ...]
+# For each word in turn, its pronunciations.
+Transcript = Sequence[Sequence[Pronunciation]]
 
 MAX_KEYWORD_CHARACTERS = 200
 MAX_KEYWORD_PHONES = 100

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from phoneport.errors import InputError
-from phoneport.formats.text import read_lines
+from phoneport.formats.text.lines import read_lines
 from phoneport.phones.ipa import segment
 from phoneport.phones.word_table import split_rows
 

@@ -9,7 +9,7 @@ from itertools import groupby
 from pathlib import Path
 
 from phoneport.errors import InputError
-from phoneport.formats.text import read_lines
+from phoneport.formats.text.lines import read_lines
 from phoneport.phones.ipa import segment
 from phoneport.phones.word_table import split_rows
 

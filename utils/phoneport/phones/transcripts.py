@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from phoneport.errors import InputError
-from phoneport.formats.audio import duration
+from phoneport.formats.audio.samples import duration
 from phoneport.formats.corpus import Corpus, Problem, Utterance
 from phoneport.phones.inventory import Inventory
 from phoneport.phones.lexicon import Lexicon, Pronunciation

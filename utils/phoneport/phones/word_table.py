@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from phoneport.errors import InputError
-from phoneport.formats.table import join_broken_cells, split_cells
+from phoneport.formats.text.table import join_broken_cells, split_cells
 
 WRITTEN_HEADING = re.compile(r"words?|orth\w*|graphemes?|letters?|spelling|from", re.I)
 # Dictionary programs' names for the word. They yield to those above.

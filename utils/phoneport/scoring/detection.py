@@ -20,11 +20,11 @@ from typing import Any
 import numpy as np
 
 from phoneport.errors import InputError
-from phoneport.formats.audio import duration
+from phoneport.formats.audio.samples import duration
 from phoneport.formats.corpus import Utterance
-from phoneport.formats.ctm import Token
-from phoneport.formats.hits import Hit
-from phoneport.formats.nist import Excerpt
+from phoneport.formats.kaldi.ctm import Token
+from phoneport.formats.keywords.hits import Hit
+from phoneport.formats.keywords.nist import Excerpt
 from phoneport.scoring.bootstrap import bootstrap
 from phoneport.scoring.results import Result
 

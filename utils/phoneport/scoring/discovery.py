@@ -7,7 +7,7 @@ from typing import Any
 from phoneport.discovery.corpus import Pronunciation
 from phoneport.discovery.reading import read_segments, read_tokens
 from phoneport.errors import InputError
-from phoneport.formats.text import read_fields
+from phoneport.formats.text.lines import read_fields
 from phoneport.scoring.pronunciations import DictionaryScore, ReferenceDictionary
 from phoneport.scoring.results import Result
 from phoneport.scoring.segmentation import SegmentationScore, score_segmentation

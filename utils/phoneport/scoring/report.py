@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from html import escape
 from pathlib import Path
 
-from phoneport.formats.atomic import write_text
+from phoneport.formats.stores.atomic import write_text
 from phoneport.scoring.plots import learning_curves, svg
 from phoneport.scoring.results import Findings, HeatMap, Plot, write_results
 from phoneport.scoring.tables import Table, lay_out, markdown, with_interval_note

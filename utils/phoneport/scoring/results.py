@@ -9,8 +9,8 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 
 from phoneport.errors import InputError
-from phoneport.formats.atomic import write_text
-from phoneport.formats.text import read_text
+from phoneport.formats.stores.atomic import write_text
+from phoneport.formats.text.lines import read_text
 
 
 @dataclass(frozen=True)

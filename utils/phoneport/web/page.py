@@ -12,12 +12,12 @@ from typing import Any
 
 from phoneport.api.searching import Searcher
 from phoneport.errors import InputError
-from phoneport.formats.audio import audio_info, wav_bytes
+from phoneport.formats.audio.samples import audio_info, wav_bytes
 from phoneport.formats.corpus import Utterance
-from phoneport.formats.hits import Hit, format_hits
-from phoneport.formats.marks import Mark, marks_path, read_marks, write_marks
+from phoneport.formats.keywords.hits import Hit, format_hits
+from phoneport.formats.keywords.marks import Mark, marks_path, read_marks, write_marks
 from phoneport.formats.paths import readable_name
-from phoneport.formats.text import clean
+from phoneport.formats.text.lines import clean
 
 MAX_STRETCH_SECONDS = 120
 WEAK_HITS = 100

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from phoneport.formats.atomic import atomic_folder
-from phoneport.formats.hits import Hit, write_hits
+from phoneport.formats.keywords.hits import Hit, write_hits
+from phoneport.formats.stores.atomic import atomic_folder
 from phoneport.phones.lexicon import Lexicon
 from phoneport.scoring.detection import Reference, corpus_reference, judge
-from phoneport.workflow.data_dirs import check_new_or_ours
+from phoneport.workflow.corpora.data_dirs import check_new_or_ours
+from phoneport.workflow.corpora.splits import choose_keywords
 from phoneport.workflow.inputs import load_corpus
-from phoneport.workflow.splits import choose_keywords
 
 DEV_HITS, TEST_HITS = "dev.tsv", "test.tsv"
 

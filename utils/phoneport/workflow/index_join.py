@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from phoneport.errors import InputError
-from phoneport.formats.atomic import atomic_folder
-from phoneport.formats.store import read_header, write_header
-from phoneport.search.index import KIND
+from phoneport.formats.stores.atomic import atomic_folder
+from phoneport.formats.stores.store import read_header, write_header
+from phoneport.search.frames.index import KIND
 from phoneport.workflow.shared import link_or_copy
 
 

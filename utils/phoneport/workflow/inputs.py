@@ -10,18 +10,18 @@ import numpy as np
 from phoneport.acoustic.features import Features, FrontEnd, extract
 from phoneport.acoustic.training_set import TrainingSet, pool, prepare
 from phoneport.errors import InputError
-from phoneport.formats.ark import read_ark
-from phoneport.formats.atomic import write_text
 from phoneport.formats.corpus import Corpus, Utterance
-from phoneport.formats.kaldi_dir import read_kaldi_dir
-from phoneport.formats.text import read_text
+from phoneport.formats.kaldi.ark import read_ark
+from phoneport.formats.kaldi.data_dir import read_kaldi_dir
+from phoneport.formats.stores.atomic import write_text
+from phoneport.formats.text.lines import read_text
 from phoneport.phones.lexicon import Lexicon, read_lexicon
-from phoneport.workflow.shards import WHOLE, Shard, take_shard
+from phoneport.workflow.shards import WHOLE, JobShare, take_shard
 
 FRONT_END, SPEAKERS = "front_end.json", "speaker_statistics.json"
 
 
-def load_corpus(folder: Path, shard: Shard = WHOLE) -> Corpus:
+def load_corpus(folder: Path, shard: JobShare = WHOLE) -> Corpus:
     """A Kaldi data directory in which nothing is amiss, or a shard of one."""
     corpus = read_kaldi_dir(folder)
     if corpus.problems:
@@ -99,7 +99,7 @@ def load_features(corpus: Corpus, front_end: FrontEnd) -> Features:
 
 
 def load_training_set(
-    folder: Path, lexicon: Lexicon, front_end: FrontEnd | None = None, shard: Shard = WHOLE
+    folder: Path, lexicon: Lexicon, front_end: FrontEnd | None = None, shard: JobShare = WHOLE
 ) -> TrainingSet:
     """The front end defaults to that of the stored features."""
     corpus = load_corpus(folder, shard)
@@ -109,7 +109,7 @@ def load_training_set(
     return prepare(corpus, lexicon, front_end, load_features(corpus, front_end))
 
 
-def load_languages(paths: Sequence[Path], shard: Shard = WHOLE) -> TrainingSet:
+def load_languages(paths: Sequence[Path], shard: JobShare = WHOLE) -> TrainingSet:
     """From a data directory and a lexicon for each language in turn. Several are pooled."""
     if len(paths) % 2:
         raise InputError("every data directory must be followed by its lexicon")

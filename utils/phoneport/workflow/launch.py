@@ -13,10 +13,10 @@ from pathlib import Path
 import yaml
 
 from phoneport.errors import InputError
-from phoneport.formats.atomic import locked, write_text
-from phoneport.formats.extras import require
+from phoneport.extras import require
+from phoneport.formats.stores.atomic import locked, write_text
 from phoneport.workflow import ROOT
-from phoneport.workflow.download import DOWNLOADS, downloads_folder
+from phoneport.workflow.corpora.download import DOWNLOADS, downloads_folder
 from phoneport.workflow.messages import follow, report_failure, report_set_aside
 from phoneport.workflow.provenance import write_record
 from phoneport.workflow.recipe import (

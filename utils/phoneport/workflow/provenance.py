@@ -8,8 +8,8 @@ from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
 
-import phoneport
-from phoneport.formats.atomic import write_text
+from phoneport.formats.stores.atomic import write_text
+from phoneport.version import __version__
 from phoneport.workflow import ROOT
 from phoneport.workflow.recipe import Recipe, named_paths
 from phoneport.workflow.shared import content_digest
@@ -36,12 +36,12 @@ def write_record(path: Path, recipe: Recipe, out: Path) -> None:
     inputs = {name: Path(name) for name in named_paths(recipe) if Path(name).is_file()}
     for pattern in DATA_TABLES:
         inputs |= {str(file.relative_to(out)): file for file in sorted(out.glob(pattern))}
-    bundled = (Path(phoneport.__file__).parent / "models").glob("*/header.json")
+    bundled = (Path(__file__).parents[1] / "models").glob("*/header.json")
     inputs |= {f"bundled model {header.parent.name}": header.parent for header in bundled}
     record = {
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "command": ["phoneport", *sys.argv[1:]],
-        "phoneport": phoneport.__version__,
+        "phoneport": __version__,
         "commit": _commit(),
         "python": platform.python_version(),
         "platform": platform.platform(),

@@ -20,7 +20,7 @@ import jsonschema
 import yaml
 
 from phoneport.errors import InputError
-from phoneport.formats.text import NAME_THE_CODE_PAGE, read_text
+from phoneport.formats.text.lines import NAME_THE_CODE_PAGE, read_text
 from phoneport.workflow import ROOT
 
 Recipe = dict[str, Any]

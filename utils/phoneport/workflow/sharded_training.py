@@ -12,29 +12,29 @@ from pathlib import Path
 
 import numpy as np
 
-from phoneport.acoustic import train_gmm
-from phoneport.acoustic.gmm import GmmModel
-from phoneport.acoustic.mixtures import Statistics
+from phoneport.acoustic.gmm import monophones
+from phoneport.acoustic.gmm.mixtures import Statistics
+from phoneport.acoustic.gmm.model import GmmModel
 from phoneport.acoustic.storage import load_model, save_model
 from phoneport.acoustic.training_set import TrainingSet
 from phoneport.errors import InputError
-from phoneport.formats.atomic import atomic_folder
-from phoneport.formats.store import read_store, write_store
-from phoneport.workflow.data_dirs import check_new_or_ours
+from phoneport.formats.stores.atomic import atomic_folder
+from phoneport.formats.stores.store import read_store, write_store
+from phoneport.workflow.corpora.data_dirs import check_new_or_ours
 
-ROUNDS = len(train_gmm.mono_schedule(1, 1))
+ROUNDS = len(monophones.mono_schedule(1, 1))
 MODEL, STATISTICS = "model", "statistics"
 
 
 def start(data: TrainingSet, gaussians: int | None, out: Path) -> None:
     """Round 0: the warm start, which carries the schedule."""
-    gaussians = gaussians or train_gmm.default_gaussians(data)
-    model = train_gmm.warm_start(data, gaussians)
+    gaussians = gaussians or monophones.default_gaussians(data)
+    model = monophones.warm_start(data, gaussians)
     made = {
         "method": "scratch",
         "minutes": round(data.minutes, 2),
         "log_likelihoods": [],
-        "schedule": train_gmm.mono_schedule(len(model.mixtures.weights), gaussians),
+        "schedule": monophones.mono_schedule(len(model.mixtures.weights), gaussians),
     }
     save_model(replace(model, made=made), out / MODEL)
 
@@ -62,10 +62,10 @@ def updated_model(previous: Sequence[Path]) -> GmmModel:
     }
     if not remaining:
         del made["schedule"]
-    return replace(train_gmm.update(model, total, gaussians), made=made)
+    return replace(monophones.update(model, total, gaussians), made=made)
 
 
-def _stored_alignments(folder: Path) -> train_gmm.FramePdfs:
+def _stored_alignments(folder: Path) -> monophones.FramePdfs:
     _, arrays = read_store(folder / STATISTICS, STATISTICS)
     pieces = np.split(arrays["pdfs"], np.cumsum(arrays["lengths"]))[:-1]
     return [pdfs if len(pdfs) else None for pdfs in pieces]
@@ -76,10 +76,10 @@ def run_round(data: TrainingSet, number: int, previous: Sequence[Path], out: Pat
     model = updated_model(previous)
     realign, _ = model.made["schedule"][0]
     if realign:
-        alignments = train_gmm.align_pdfs(model, data.examples)
+        alignments = monophones.align_pdfs(model, data.examples)
     else:
         alignments = _stored_alignments(previous[number - 1])
-    statistics = train_gmm.accumulate(model, data.examples, alignments)
+    statistics = monophones.accumulate(model, data.examples, alignments)
     nothing = np.zeros(0, np.int32)
     pdfs = [nothing if alignment is None else alignment for alignment in alignments]
     header = {

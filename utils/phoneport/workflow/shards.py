@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 Item = TypeVar("Item")
-Shard = tuple[int, int]
+JobShare = tuple[int, int]
 WHOLE = (1, 1)
 
 
-def _parse(text: str) -> Shard:
+def _parse(text: str) -> JobShare:
     match = re.fullmatch(r"(\d+)/(\d+)", text)
     if not match or not 1 <= int(match[1]) <= int(match[2]):
         raise argparse.ArgumentTypeError(f"{text!r} is not like 2/8")
@@ -21,7 +21,7 @@ def add_shard_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--shard", type=_parse, default=WHOLE, metavar="I/N", help="do part I of N")
 
 
-def take_shard(items: Sequence[Item], shard: Shard) -> Sequence[Item]:
+def take_shard(items: Sequence[Item], shard: JobShare) -> Sequence[Item]:
     """Consecutive items, so that the shards in order give the whole."""
     number, count = shard
     return items[(number - 1) * len(items) // count : number * len(items) // count]

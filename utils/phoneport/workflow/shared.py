@@ -13,8 +13,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from phoneport import __version__
-from phoneport.formats.atomic import atomic_folder, locked, write_text
+from phoneport.formats.stores.atomic import atomic_folder, locked, write_text
+from phoneport.version import __version__
 from phoneport.workflow.step import run_step
 
 STORE = "PHONEPORT_STORE"

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from threadpoolctl import threadpool_limits
 
-from phoneport.cli.main import guarded
+from phoneport.guard import guarded
 
 
 def step_parser(description: str | None) -> argparse.ArgumentParser:

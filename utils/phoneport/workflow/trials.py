@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from phoneport.acoustic.align import align
-from phoneport.acoustic.decode import PhoneDecoder, spoken_phones, tune_weights
-from phoneport.acoustic.graph import NO_LABEL
+from phoneport.acoustic.decoding.align import align
+from phoneport.acoustic.decoding.graph import NO_LABEL
+from phoneport.acoustic.decoding.phone_loop import PhoneDecoder, spoken_phones, tune_weights
+from phoneport.acoustic.decoding.words import WordDecoder
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.training_set import Example
-from phoneport.acoustic.words import WordDecoder
 from phoneport.errors import InputError
-from phoneport.formats.atomic import write_text
-from phoneport.formats.grammar import WordNetwork, phrase_network
+from phoneport.formats.recognisers.grammar import WordNetwork, phrase_network
+from phoneport.formats.stores.atomic import write_text
 from phoneport.parallel import thread_map
 from phoneport.scoring.error_rate import count_errors
 from phoneport.scoring.results import Result

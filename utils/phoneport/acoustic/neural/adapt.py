@@ -8,20 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from phoneport.acoustic.decode import count_errors, decode
+from phoneport.acoustic.decoding.mismatch import mismatched
+from phoneport.acoustic.decoding.phone_loop import count_errors, decode
+from phoneport.acoustic.decoding.transcribe import split_long
 from phoneport.acoustic.features import extract
-from phoneport.acoustic.graph import Transcript
-from phoneport.acoustic.methods import Options
-from phoneport.acoustic.mismatch import mismatched
 from phoneport.acoustic.neural.inventory import with_inventory
 from phoneport.acoustic.neural.model import STATES, STRIDE, NeuralModel
 from phoneport.acoustic.neural.schedule import Schedule
 from phoneport.acoustic.neural.shard import make_shard
+from phoneport.acoustic.options import Options
 from phoneport.acoustic.training_set import Example, TrainingSet, estimate_ngram
-from phoneport.acoustic.transcribe import split_long
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Corpus
 from phoneport.parallel import progress, thread_map
+from phoneport.phones.lexicon import Transcript
 from phoneport.phones.ngram import PhoneNgram
 
 log = logging.getLogger(__name__)

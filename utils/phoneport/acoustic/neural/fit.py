@@ -16,7 +16,7 @@ from phoneport.acoustic.neural.model import STATES, STRIDE
 from phoneport.acoustic.neural.network import Network, torch
 from phoneport.acoustic.neural.optimiser import Gradients, Optimiser
 from phoneport.acoustic.neural.schedule import Schedule
-from phoneport.acoustic.neural.shard import Shard
+from phoneport.acoustic.neural.shard import TrainingShard
 from phoneport.parallel import progress, thread_count
 
 log = logging.getLogger(__name__)
@@ -33,7 +33,7 @@ class Source:
     apart. `share` is how often the source is drawn, against the others.
     """
 
-    shard: Shard
+    shard: TrainingShard
     outputs: np.ndarray
     share: float = 1.0
 
@@ -44,7 +44,7 @@ class Source:
 
 
 def draw_chunk(
-    shard: Shard, random: np.random.Generator, tempo: float
+    shard: TrainingShard, random: np.random.Generator, tempo: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Bands [CHUNK_FRAMES, bands], the pdfs of its states, and their edges in network frames."""
     tempo = min(tempo, len(shard.bands) / CHUNK_FRAMES)

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from phoneport.acoustic.adapt_gmm import seed_phones
 from phoneport.acoustic.neural.model import STATES, NeuralModel, articulation
+from phoneport.acoustic.porting.boot_map import seed_phones
 from phoneport.phones import ipa
 from phoneport.phones.lexicon import Lexicon
 from phoneport.phones.ngram import PhoneNgram

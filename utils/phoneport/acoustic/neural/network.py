@@ -7,7 +7,7 @@ import numpy as np
 
 from phoneport.acoustic.neural.forward import NORM_EPSILON
 from phoneport.acoustic.neural.model import FRONT_END, INPUT_SCALE, STRIDE
-from phoneport.formats.extras import require
+from phoneport.extras import require
 
 if TYPE_CHECKING:
     import torch

@@ -15,9 +15,9 @@ from phoneport.acoustic.neural.model import FRONT_END, STATES, NeuralModel, arti
 from phoneport.acoustic.neural.network import DILATIONS, Network, random_weights
 from phoneport.acoustic.neural.optimiser import Optimiser
 from phoneport.acoustic.neural.schedule import Schedule
-from phoneport.acoustic.neural.shard import Shard
+from phoneport.acoustic.neural.shard import TrainingShard
 from phoneport.errors import InputError
-from phoneport.formats.store import HEADER, read_store, write_store
+from phoneport.formats.stores.store import HEADER, read_store, write_store
 from phoneport.phones import ipa
 from phoneport.phones.lexicon import Lexicon
 from phoneport.phones.ngram import PhoneNgram
@@ -38,7 +38,7 @@ class Language:
     """
 
     name: str
-    shard: Shard
+    shard: TrainingShard
     weight: float = 1.0
     respell: Mapping[str, str] = field(default_factory=dict)
 

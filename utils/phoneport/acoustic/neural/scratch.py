@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from phoneport.acoustic.methods import Options
 from phoneport.acoustic.neural.adapt import steps_for, transfer
 from phoneport.acoustic.neural.model import NeuralModel
 from phoneport.acoustic.neural.pretrain import SCHEDULE, Language, pretrain
 from phoneport.acoustic.neural.sources import align_with_gmm
+from phoneport.acoustic.options import Options
 from phoneport.acoustic.training_set import TrainingSet
 
 

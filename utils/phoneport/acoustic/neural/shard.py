@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from phoneport.acoustic.viterbi import Alignment
-from phoneport.formats.store import read_store, write_store
+from phoneport.acoustic.decoding.viterbi import Alignment
+from phoneport.formats.stores.store import read_store, write_store
 
 _KIND = "training shard"
 # Longer silences lose their middle: they cost training time and teach little.
@@ -17,7 +17,7 @@ _LONGEST_SILENCE = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Shard:
+class TrainingShard:
     """`bands` is [10 ms frames, bands] float16, mapped from disk.
 
     Phone inventory[phones[i]] lasts from frame bounds[i] to bounds[i + 1]. Phone 0 is silence.
@@ -49,7 +49,7 @@ class Shard:
 
 def make_shard(
     inventory: Sequence[str], aligned: Iterable[tuple[np.ndarray, Alignment]], stride: int
-) -> Shard:
+) -> TrainingShard:
     """From (features, alignment) pairs; an alignment's frame is `stride` feature frames long."""
     phones, lengths, width = [], [], 0
     with tempfile.TemporaryFile() as file:
@@ -68,14 +68,16 @@ def make_shard(
         bands = np.asarray(np.memmap(file, np.float16, "r")).reshape(-1, width)
     sequence, ends = np.concatenate(phones), np.cumsum(np.concatenate(lengths))
     last_of_run = np.append((sequence[:-1] != 0) | (sequence[1:] != 0), True)
-    return Shard(tuple(inventory), bands, sequence[last_of_run], np.append(0, ends[last_of_run]))
+    return TrainingShard(
+        tuple(inventory), bands, sequence[last_of_run], np.append(0, ends[last_of_run])
+    )
 
 
-def write_shard(shard: Shard, path: Path) -> None:
+def write_shard(shard: TrainingShard, path: Path) -> None:
     arrays = {"bands": shard.bands, "phones": shard.phones, "bounds": shard.bounds}
     write_store(path, _KIND, {"inventory": shard.inventory}, arrays)
 
 
-def read_shard(path: Path) -> Shard:
+def read_shard(path: Path) -> TrainingShard:
     header, arrays = read_store(path, _KIND, mapped=True)
-    return Shard(tuple(header["inventory"]), **arrays)
+    return TrainingShard(tuple(header["inventory"]), **arrays)

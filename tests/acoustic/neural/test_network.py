@@ -1,0 +1,169 @@
+import logging
+import runpy
+from dataclasses import replace
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+import soundfile
+
+from phoneport.acoustic import methods
+from phoneport.acoustic.decoding.phone_loop import PhoneDecoder, spoken_phones
+from phoneport.acoustic.neural import adapt, criterion, pretrain
+from phoneport.acoustic.neural.inventory import with_inventory
+from phoneport.acoustic.neural.network import Network, torch
+from phoneport.acoustic.neural.shard import TrainingShard
+from phoneport.acoustic.storage import BUNDLED, load_model
+from phoneport.errors import InputError
+from phoneport.formats.corpus import Corpus, Utterance
+from phoneport.phones.lexicon import Lexicon
+from phoneport.workflow import ROOT
+
+QUICK = replace(pretrain.SCHEDULE, steps=6, chunks=2)
+
+
+@pytest.fixture(scope="module")
+def universal():
+    return load_model("universal")
+
+
+def toy_shard(seed, inventory=("<sil>", "a", "s")):
+    rng = np.random.default_rng(seed)
+    phones = np.arange(300) % 3
+    bands = np.repeat(np.eye(3).repeat(14, axis=1)[phones, :40] * 4 - 2, 8, axis=0)
+    return TrainingShard(
+        inventory, rng.normal(bands, 0.3).astype(np.float16), phones, np.arange(301) * 8
+    )
+
+
+def test_the_bundled_model_is_small_and_has_not_heard_czech(universal):
+    assert sum(file.stat().st_size for file in BUNDLED.iterdir()) < 15e6
+    assert not {name.rpartition("-")[2] for name in universal.made["languages"]} & {"cs", "sk"}
+
+
+def test_numpy_and_pytorch_give_the_same_scores(universal):
+    bands = np.random.default_rng(0).normal(0, 2, (2, 60, 40)).astype(np.float32)
+    network = Network(universal.weights, universal.dilations)
+    network.dtype = torch.float32
+    expected = network(bands).detach().cpu().numpy()
+    np.testing.assert_allclose([universal.scores(x) for x in bands], expected, atol=2e-3)
+    assert universal.scores(bands[0, :1]).shape == (0, len(universal.transitions))
+
+
+def test_the_bundled_model_recognises_only_its_common_phones(universal):
+    scores = np.zeros((40, len(universal.transitions)), np.float32)
+    for phone, score in (("kʼ", 20), ("a", 10)):
+        scores[:, 2 * universal.phone_ids[phone] + np.arange(2)] = score
+    assert set(spoken_phones(universal, PhoneDecoder(universal)(scores))) == {"a"}
+
+
+def test_the_denominator_sums_over_all_paths():
+    rng = np.random.default_rng(0)
+    likelihoods, bigram = rng.uniform(0.1, 1, (5, 4)), rng.dirichlet([1, 1], 2)
+    expected = np.zeros((5, 4))
+
+    def move(a, b):
+        return a == b or (bigram[a // 2, b // 2] * (b % 2 == 0) if a % 2 else b == a + 1)
+
+    for path in product(range(4), repeat=5):
+        weight = np.prod([move(a, b) for a, b in pairwise(path)])
+        expected[range(5), path] += weight * likelihoods[range(5), path].prod()
+    found = criterion.denominator(likelihoods.astype(np.float32), bigram.astype(np.float32))
+    np.testing.assert_allclose(found, expected / expected.sum(axis=1, keepdims=True), atol=1e-5)
+
+
+def test_the_numerator_lets_clear_evidence_move_a_boundary():
+    pdfs, edges, likelihoods = np.array([0, 1]), np.array([0.0, 5, 10]), np.ones((10, 2), "f4")
+    assert criterion.numerator(likelihoods, pdfs, edges).argmax(axis=1).sum() == 5
+    likelihoods[:7, 1] = likelihoods[7:, 0] = 1e-3
+    assert criterion.numerator(likelihoods, pdfs, edges).argmax(axis=1).sum() == 3
+
+
+def test_an_unseen_phone_starts_beside_its_nearest(universal):
+    assert "kʷ" not in universal.phones
+    model = with_inventory(universal, ["<sil>", "k", "kʷ", "a"], Lexicon({}), universal.ngram)
+    _, k, new, a = model.weights["output"].reshape(4, -1)
+    known = universal.weights["output"].reshape(len(universal.phones), -1)
+    np.testing.assert_array_equal(k, known[universal.phone_ids["k"]])
+    assert 0 < np.linalg.norm(new - k) < np.linalg.norm(new - a)
+
+
+def test_pretraining_learns_and_pools_phones_by_ipa():
+    languages = [
+        pretrain.Language("one", toy_shard(0)),
+        pretrain.Language("two", toy_shard(1, ("<sil>", "A", "s")), respell={"A": "a"}),
+    ]
+    model = pretrain.pretrain(languages, replace(QUICK, steps=25, strength=0.2))
+    assert model.phones == ("<sil>", "a", "s")
+    heard = model.scores(toy_shard(2).bands.astype(np.float32)).argmax(axis=1) // 2
+    assert (heard == np.repeat(toy_shard(2).phones, 4)).mean() > 0.85
+
+
+def test_resumed_pretraining_ends_where_unbroken_training_does(tmp_path, monkeypatch):
+    languages, steps = [pretrain.Language("one", toy_shard(0))], pretrain.training_steps
+    whole, taken = pretrain.pretrain(languages, QUICK), []
+
+    def interrupted_once(*given):
+        for step in steps(*given):
+            taken.append(step)
+            if len(taken) == 4:
+                raise KeyboardInterrupt
+            yield step
+
+    monkeypatch.setattr(pretrain, "_CHECKPOINT_EVERY", 3)
+    monkeypatch.setattr(pretrain, "training_steps", interrupted_once)
+    with pytest.raises(KeyboardInterrupt):
+        pretrain.pretrain(languages, QUICK, tmp_path / "checkpoint")
+    resumed = pretrain.pretrain(languages, QUICK, tmp_path / "checkpoint")
+    assert taken == [1, 2, 3, 4, 4, 5, 6]
+    for name, weight in whole.weights.items():
+        np.testing.assert_array_equal(resumed.weights[name], weight)
+
+
+def test_training_gives_the_same_weights_on_any_number_of_threads(monkeypatch):
+    languages, made = [pretrain.Language("one", toy_shard(0))], []
+    for threads in "123":
+        monkeypatch.setenv("PHONEPORT_THREADS", threads)
+        made.append(pretrain.pretrain(languages, replace(QUICK, steps=3, chunks=16)).weights)
+    np.testing.assert_equal(made[1:], made[:2])
+
+
+def synthetic_corpus(folder, count):
+    """eSpeak NG saying Spanish words, by way of the script that makes the synthetic corpora."""
+    synthesiser = runpy.run_path(str(ROOT / "local/synthetic.py"))["Synthesiser"]()
+    rng, utterances = np.random.default_rng(0), []
+    words = ["mesa", "pato", "luna", "salina", "tomate", "pelota", "misa", "nube", "sopa"]
+    for n in range(count):
+        said = tuple(rng.choice(words, 4, replace=False).tolist())
+        samples = synthesiser.say(" ".join(said), "es", {})
+        soundfile.write(path := folder / f"{n}.wav", samples, synthesiser.rate)
+        utterances.append(Utterance(f"u{n}", f"u{n}", path, "one", said))
+    return utterances, Lexicon({word: (tuple(word),) for word in words})
+
+
+def test_adapting_sets_bad_lines_aside_forecasts_and_self_trains(
+    universal, tmp_path, monkeypatch, caplog
+):
+    monkeypatch.setattr(adapt, "SCHEDULE", replace(adapt.SCHEDULE, chunks=2))
+    utterances, lexicon = synthetic_corpus(tmp_path, 20)
+    utterances[0] = replace(utterances[0], words=("nube",) * 5)
+    utterances[1] = replace(utterances[1], words=("salina",) * 30)
+    options = methods.Options(
+        untranscribed=Corpus(tmp_path, tuple(utterances[16:])), text=[["sopa", "sopa"]] * 50
+    )
+    with caplog.at_level(logging.INFO, "phoneport"):
+        corpus = Corpus(tmp_path, tuple(utterances[:16]))
+        model = methods.adapt(universal, corpus, lexicon, options=options)
+    assert (model.made["mismatched"], model.made["too_short"]) == (["u0"], ["u1"])
+    assert model.made["held_out"]["errors"] < 0.2 * model.made["held_out"]["phones"]
+    assert "Expect a phone error rate" in caplog.text
+    assert model.made["self_training_minutes"] > 0
+    s, o, p, a = map(model.phone_ids.get, "sopa")
+    assert model.ngram.probability((p, a, 0), s) > 0.8
+    assert model.ngram.probability((0, s, o), p) > 0.8
+
+
+def test_recordings_that_a_method_cannot_use_are_refused(universal, tmp_path):
+    nothing = Corpus(tmp_path, ())
+    with pytest.raises(InputError, match="--untranscribed serves only"):
+        methods.adapt(universal, nothing, Lexicon({}), "transfer", None, methods.Options(nothing))

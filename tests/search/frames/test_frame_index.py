@@ -1,0 +1,164 @@
+import json
+import logging
+import os
+import shutil
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+from tone_language import KEYWORD, RATE, WORDS, project, speak
+
+from phoneport.acoustic.model import SILENCE
+from phoneport.acoustic.storage import load_model
+from phoneport.errors import InputError
+from phoneport.formats.corpora.reader import read_corpus
+from phoneport.formats.corpus import Utterance
+from phoneport.search.frames import index as indexing
+from phoneport.search.frames import scan as spot_kernel
+from phoneport.search.frames.costs import NO_COST
+from phoneport.search.frames.example import search_example
+from phoneport.search.frames.index import build_index, open_index
+from phoneport.search.frames.shard import BARRIER
+from phoneport.search.frames.spot import search
+
+QUERY = {KEYWORD: [tuple(KEYWORD)]}
+
+
+def scan(costs, rows, block):
+    blocks = np.ascontiguousarray(costs.reshape(len(costs), -1, block).swapaxes(0, 1), np.uint8)
+    return spot_kernel.scan(blocks, np.array(rows), np.zeros(len(rows), bool), 1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_scan_finds_the_best_of_all_paths_across_blocks(seed):
+    costs, rows = np.random.default_rng(seed).integers(NO_COST, 99, (4, 32)), [2, 0, 3]
+    costs[:, 5] = BARRIER
+
+    def cost(edges):
+        parts = [costs[row, a:b] for row, a, b in zip(rows, edges, edges[1:], strict=False)]
+        return np.inf if edges[0] <= 5 < edges[-1] else (np.concatenate(parts) - NO_COST).sum()
+
+    paths = [(cost(edges), edges[0], edges[-1]) for edges in combinations(range(33), 4)]
+    expected = [min(p for p in paths if low < p[2] <= low + 16) for low in (0, 16)]
+    assert list(zip(*scan(costs, rows, 16), strict=True)) == expected
+
+
+def test_a_steady_sound_earns_a_bounded_reward():
+    best, _, _ = scan(np.zeros((2, 640)), [0, 1], 64)
+    assert best.min() >= -2 * spot_kernel.REWARDED_FRAMES * NO_COST
+
+
+@pytest.fixture(scope="module")
+def model(tmp_path_factory):
+    return load_model(project(tmp_path_factory).model)
+
+
+def record(path, seed, sentences=12, places=(3,)):
+    said = np.random.default_rng(seed).choice(WORDS, (sentences, 4)).tolist()
+    for row in places:
+        said[row][1] = KEYWORD
+    samples, _, words = speak(said, seed)
+    path.parent.mkdir(exist_ok=True)
+    soundfile.write(path, samples, RATE)
+    return words
+
+
+def build(model, folder):
+    return build_index(model, read_corpus(folder / "audio", transcripts=False), folder / "index")
+
+
+def best_hits(hits, words):
+    starts = [start for start, _, word in words if word == KEYWORD]
+    return sorted(hit.start for hit in hits[: len(starts)]), pytest.approx(starts, abs=0.12)
+
+
+def test_a_word_is_found_although_the_recording_is_cut_inside_it(model, tmp_path, monkeypatch):
+    words = record(tmp_path / "audio/a.wav", 0, places=(2, 8))
+    cut = round(next(start for start, _, word in words if word == KEYWORD) + 0.4, 1)
+
+    def cut_in_two(utterances):
+        (u,) = utterances
+        return [[Utterance(**vars(u) | {"end": cut}), Utterance(**vars(u) | {"start": cut})]]
+
+    monkeypatch.setattr(indexing, "split_long", cut_in_two)
+    hits = search(build(model, tmp_path), QUERY, keep_all=True)
+    found, expected = best_hits(hits, words)
+    assert found == expected
+    assert [hit.decision for hit in hits[:3]] == [True, True, False]
+    assert hits[1].confidence > hits[2].confidence
+
+
+def test_a_phrase_is_found_across_a_pause(model, tmp_path):
+    words = record(tmp_path / "audio/a.wav", 1)
+    (start, _, first), (_, end, second) = words[11:13]
+    phrase = (*words[10][2], *first, SILENCE, *second)
+    hit = search(build(model, tmp_path), {"phrase": [phrase]})[0]
+    assert hit.start < start and hit.end == pytest.approx(end, abs=0.12)
+
+
+def test_an_example_finds_the_word_in_another_recording(model, tmp_path):
+    words = record(tmp_path / "audio/a.wav", 2, places=(1, 5, 10))
+    start, end, _ = record(tmp_path / "b.wav", 3, 1, (0,))[1]
+    example = Utterance("b", "b", tmp_path / "b.wav", "b", None, start, end)
+    found, expected = best_hits(search_example(build(model, tmp_path), example, "x", True), words)
+    assert found == expected
+
+
+def test_only_new_and_changed_recordings_are_indexed(model, tmp_path, caplog):
+    for seed, name in enumerate(["same", "touched", "changed", "removed"]):
+        record(tmp_path / f"audio/{name}.wav", seed, 5)
+    before = build(model, tmp_path)
+    os.utime(tmp_path / "audio/touched.wav", (1, 1))
+    record(tmp_path / "audio/changed.wav", 7, 5, places=())
+    record(tmp_path / "audio/new.wav", 8, 5)
+    (tmp_path / "audio/removed.wav").unlink()
+    assert [name for name in before.recordings if not before.is_stale(name)] == ["same"]
+    with caplog.at_level(logging.INFO, "phoneport"):
+        after = build(model, tmp_path)
+    assert "2 indexed, 2 unchanged, 1 removed" in caplog.text
+    assert sorted(hit.recording for hit in search(after, QUERY)) == ["new", "same", "touched"]
+
+
+def test_an_interrupted_index_is_refused_and_then_finished(model, tmp_path, monkeypatch):
+    for seed in range(3):
+        record(tmp_path / f"audio/{seed}.wav", seed, 5)
+    monkeypatch.setattr(indexing, "SHARD_SECONDS", 1)
+    expected, real, calls = search(build(model, tmp_path), QUERY, True), indexing.write_shard, []
+    shutil.rmtree(tmp_path / "index")
+
+    def disk_full_once(path, *rest):
+        calls.append(path)
+        if len(calls) == 2:
+            raise OSError(28, "No space left on device")
+        real(path, *rest)
+
+    monkeypatch.setattr(indexing, "write_shard", disk_full_once)
+    with pytest.raises(OSError, match="No space"):
+        build(model, tmp_path)
+    with pytest.raises(InputError, match="unfinished"):
+        open_index(tmp_path / "index")
+    assert search(build(model, tmp_path), QUERY, True) == expected
+    assert len(calls) == 4
+
+
+def test_damage_is_named_and_mended_and_a_newer_format_is_refused(model, tmp_path):
+    record(tmp_path / "audio/a.wav", 0, 5)
+    costs = build(model, tmp_path).shards[0].path / "costs.npy"
+    costs.write_bytes(costs.read_bytes()[:999])
+    with pytest.raises(InputError, match=r"costs\.npy: is truncated"):
+        open_index(tmp_path / "index")
+    assert len(search(build(model, tmp_path), QUERY)) == 1
+    header = tmp_path / "index/header.json"
+    header.write_text(json.dumps(json.loads(header.read_text()) | {"version": 2}))
+    for attempt in (lambda: open_index(header.parent), lambda: build(model, tmp_path)):
+        with pytest.raises(InputError, match="format version 2"):
+            attempt()
+
+
+def test_a_folder_of_other_files_is_not_taken_for_an_index(model, tmp_path):
+    record(tmp_path / "audio/a.wav", 0, 5)
+    with pytest.raises(InputError, match="is not a phoneport index"):
+        build_index(model, read_corpus(tmp_path / "audio", transcripts=False), tmp_path / "audio")
+    assert list(Path(tmp_path / "audio").iterdir()) == [tmp_path / "audio/a.wav"]

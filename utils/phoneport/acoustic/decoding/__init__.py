@@ -1,0 +1,1 @@
+"""Graphs, Viterbi, alignment, phone and word recognition and lattices, for any model."""

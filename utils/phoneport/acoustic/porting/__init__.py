@@ -1,0 +1,1 @@
+"""The papers' ways from a source GMM to a new language."""

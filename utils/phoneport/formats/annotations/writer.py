@@ -1,0 +1,89 @@
+"""Writing new tiers, with the user's own, as one ELAN or Praat file per recording."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from phoneport.errors import InputError
+from phoneport.formats.annotations.elan import write_elan
+from phoneport.formats.annotations.reader import (
+    ANNOTATION_SUFFIXES,
+    TRANSCRIPT_SUFFIXES,
+    read_tiers,
+)
+from phoneport.formats.annotations.textgrid import write_textgrid
+from phoneport.formats.annotations.tiers import Tier, free_name
+from phoneport.formats.audio.samples import audio_info
+from phoneport.formats.paths import file_name, make_output_folder, readable_name, refuse_overwriting
+from phoneport.parallel import progress
+
+log = logging.getLogger(__name__)
+
+SUFFIXES = {"eaf": ".eaf", "textgrid": ".TextGrid"}
+
+
+def transcripts_beside(audio: Mapping[str, Path]) -> dict[str, list[Path]]:
+    """For each recording, the transcript files of the same name in its folder."""
+    found = defaultdict(list)
+    for folder in {file.parent for file in audio.values() if file.parent.is_dir()}:
+        for file in sorted(folder.iterdir()):
+            if file.suffix.lower() in TRANSCRIPT_SUFFIXES:
+                found[folder, readable_name(file.stem).casefold()].append(file)
+    return {name: found[f.parent, readable_name(f.stem).casefold()] for name, f in audio.items()}
+
+
+class AnnotationWriter:
+    """Names and checks every output file at once, before the work that fills them."""
+
+    def __init__(
+        self,
+        out: Path,
+        format: str,
+        audio: Mapping[str, Path],
+        annotations: Iterable[tuple[str, Path]] = (),
+        encoding: str | None = None,
+    ) -> None:
+        """`out` is a folder, or a file for one recording. `audio` gives each recording's file."""
+        self.out, self.suffix, self.audio, self.encoding = out, SUFFIXES[format], audio, encoding
+        self.sources = transcripts_beside(audio)
+        for name, path in annotations:
+            self.sources.setdefault(name, []).append(path)
+        self.single = out.suffix.lower() == self.suffix.lower() and not out.is_dir()
+        if self.single and len(audio) > 1:
+            cause = f"is one file, and there are {len(audio)} recordings"
+            raise InputError(cause, out, remedy="Give a folder as --out")
+        taken: set[str] = set()
+        self.paths = {}
+        for name in audio:
+            relative = free_name("/".join(map(file_name, name.split("/"))), taken)
+            self.paths[name] = out if self.single else out / f"{relative}{self.suffix}"
+        inputs = [*audio.values(), *(path for paths in self.sources.values() for path in paths)]
+        refuse_overwriting(self.paths.values(), inputs)
+        if not self.single:
+            make_output_folder(out)
+
+    def _source(self, recording: str) -> Path | None:
+        """The user's annotation file; in the output's format if there is a choice."""
+        preferred = (self.suffix.lower(), *ANNOTATION_SUFFIXES)
+        files = [file for file in self.sources[recording] if file.stat().st_size]
+        return next((f for suffix in preferred for f in files if f.suffix.lower() == suffix), None)
+
+    def _write(self, recording: str, tiers: Sequence[Tier]) -> Path:
+        path, audio, source = self.paths[recording], self.audio[recording], self._source(recording)
+        try:
+            kept = read_tiers(source, audio, self.encoding) if source else []
+        except InputError as error:
+            log.warning("%s lacks your own tiers: %s", path, error)
+            source, kept = None, []
+        if self.suffix != ".eaf":
+            write_textgrid(path, [*kept, *tiers], audio_info(audio).seconds)
+        elif source and source.suffix.lower() == ".eaf":
+            write_elan(path, tiers, audio, source, self.encoding)
+        else:
+            write_elan(path, [*kept, *tiers], audio)
+        return path
+
+    def write(self, tiers: Mapping[str, Sequence[Tier]]) -> list[Path]:
+        """`tiers` holds the new tiers of each recording."""
+        return [self._write(*item) for item in progress(tiers.items(), "Writing", len(tiers))]

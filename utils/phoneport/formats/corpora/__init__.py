@@ -1,0 +1,1 @@
+"""Whatever a user names as CORPUS, read into utterances."""

@@ -1,0 +1,112 @@
+"""Any corpus: a Kaldi data directory, a folder of recordings, a list, or one audio file."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from phoneport.errors import InputError
+from phoneport.formats.annotations.reader import TRANSCRIPT_SUFFIXES
+from phoneport.formats.annotations.tiers import free_name, matches
+from phoneport.formats.audio.samples import audio_info
+from phoneport.formats.corpora.folder import read_folder
+from phoneport.formats.corpora.lists import read_list
+from phoneport.formats.corpus import Corpus, Problem, Utterance
+from phoneport.formats.kaldi.data_dir import read_kaldi_dir
+from phoneport.formats.text.lines import as_field, check_encoding
+from phoneport.parallel import progress, thread_map
+
+MIN_SECONDS = 0.05
+# Kaldi lets a segment run this far past the end of its recording.
+MAX_OVERSHOOT_SECONDS = 0.5
+
+
+def _length(audio: Path) -> float | Problem:
+    try:
+        seconds = audio_info(audio).seconds
+    except InputError as error:
+        return Problem.from_error("unreadable audio", error, audio)
+    if seconds < MIN_SECONDS:
+        return Problem("empty audio", audio, f"holds no audio, or under {MIN_SECONDS} s of it")
+    return seconds
+
+
+def _fit(utterance: Utterance, seconds: float) -> Utterance | Problem:
+    start, end = utterance.start, seconds if utterance.end is None else utterance.end
+    if start < 0 or end <= start:
+        return utterance.problem("bad times", "starts before 0, or does not end after it starts")
+    if start >= seconds or end > seconds + MAX_OVERSHOOT_SECONDS:
+        detail = f"runs past the end of {utterance.audio.name}, at {seconds:.2f} s"
+        return utterance.problem("bad times", detail)
+    if min(end, seconds) - start < MIN_SECONDS:
+        return utterance.problem("too short", f"lasts under {MIN_SECONDS} s")
+    return replace(utterance, end=seconds) if end > seconds else utterance
+
+
+def check_audio(corpus: Corpus) -> Corpus:
+    """Set aside the utterances whose audio does not open or does not hold their times."""
+    files = list(dict.fromkeys(utterance.audio for utterance in corpus.utterances))
+    measured = progress(thread_map(_length, files), "Opening audio", len(files))
+    lengths = dict(zip(files, measured, strict=True))
+    results = [length for length in lengths.values() if isinstance(length, Problem)] + [
+        _fit(utterance, length)
+        for utterance in corpus.utterances
+        if not isinstance(length := lengths[utterance.audio], Problem)
+    ]
+    return corpus.keeping(results)
+
+
+def _choose_speakers(corpus: Corpus, patterns: Sequence[str]) -> Corpus:
+    def names(speaker: str, recording: str) -> set[str]:
+        return {speaker, speaker.removeprefix(f"{recording}:")}
+
+    def wanted(u: Utterance, patterns: Sequence[str]) -> bool:
+        return any(matches(name, patterns) for name in names(u.speaker, u.recording))
+
+    for pattern in patterns:
+        if not any(wanted(utterance, [pattern]) for utterance in corpus.utterances):
+            known = sorted({min(names(u.speaker, u.recording), key=len) for u in corpus.utterances})
+            remedy = f"Choose from {', '.join(known[:20])}"
+            raise InputError(f"has no speaker {pattern!r}", corpus.path, remedy=remedy)
+    return corpus.keeping(u for u in corpus.utterances if wanted(u, patterns))
+
+
+def _with_unique_ids(utterances: Iterable[Utterance]) -> Iterable[Utterance]:
+    taken: set[str] = set()
+    for utterance in utterances:
+        key = utterance.id
+        while key in taken:
+            key = as_field(free_name(utterance.id, taken))
+        taken.add(key)
+        yield utterance if key == utterance.id else replace(utterance, id=key)
+
+
+def read_corpus(
+    path: Path,
+    *,
+    tiers: Sequence[str] = (),
+    speakers: Sequence[str] = (),
+    encoding: str | None = None,
+    allow_pipes: bool = False,
+    transcripts: bool = True,
+) -> Corpus:
+    """The usable utterances, with words as they were typed, and what had to be set aside.
+
+    `tiers` and `speakers` are names or patterns such as `tx@*`. With `transcripts=False` and
+    neither of those, the recordings of a folder stay whole, however much of them is annotated.
+    """
+    if encoding:
+        check_encoding(encoding)
+    if not path.exists():
+        raise InputError("no such file or folder", path, remedy="Check the path")
+    if (path / "wav.scp").exists():
+        corpus = read_kaldi_dir(path, encoding, allow_pipes)
+    elif path.is_file() and path.suffix.lower() in (".csv", ".tsv"):
+        corpus = read_list(path, encoding)
+    elif path.is_file() and path.suffix.lower() in (*TRANSCRIPT_SUFFIXES, ".scp"):
+        remedy = "Give its folder, or the audio file beside it"
+        raise InputError("is not a corpus by itself", path, remedy=remedy)
+    else:
+        corpus = read_folder(path, tiers, encoding, transcripts or bool(tiers or speakers))
+    if speakers:
+        corpus = _choose_speakers(corpus, speakers)
+    return check_audio(corpus.keeping(_with_unique_ids(corpus.utterances)))

@@ -1,0 +1,1 @@
+"""Keyword lists, hits, their clips and marks, and NIST's files."""

@@ -1,0 +1,1 @@
+"""Other recognisers' language models, grammars, lattices and parameters."""

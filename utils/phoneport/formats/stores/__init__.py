@@ -1,0 +1,1 @@
+"""What phoneport stores: whole or not at all, with a header and checksums."""

@@ -1,0 +1,1 @@
+"""The default index: a model's score for every state and frame."""

@@ -1,0 +1,1 @@
+"""Bar-Yosef's index: source languages' lattices, searched through phone mappings."""

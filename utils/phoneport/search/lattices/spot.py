@@ -1,0 +1,213 @@
+"""Keyword search in the lattices of one source recogniser, or of several fused."""
+
+import math
+from collections import abc
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, groupby, pairwise, product
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numba import njit
+
+from phoneport.errors import InputError
+from phoneport.formats.keywords.hits import Hit
+from phoneport.parallel import progress, thread_map
+from phoneport.phones.lexicon import Pronunciation
+from phoneport.search.lattices.fusion import REDUCED, Fusion, source_weights, without_overlaps
+from phoneport.search.lattices.index import STEP, LatticeIndex, LatticeShard
+from phoneport.search.lattices.mapping import Mapping
+from phoneport.search.lattices.paths import Block, Query, best_paths, sum_paths
+
+Scoring = Literal["ratio", "paper"]
+THRESHOLDS = {"ratio": 2.0, "paper": 1.0}
+MAX_KEYWORD_PHONES = 64
+# A pronunciation gets this many candidates, and this many more for each hour.
+_CANDIDATES, _CANDIDATES_AN_HOUR = 60, 90
+_BLOCK_STEPS = 30_000
+_QUERIES_A_JOB = 8
+_PEAK_DISTANCE = 15
+_STEPS_PER_PHONE = 10
+# Posteriors come from acoustic scores divided by about this much.
+_ACOUSTIC_SCALE = 8.0
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The utterances `first` to `last` of the same shard of each source."""
+
+    shards: tuple[LatticeShard, ...]
+    first: int
+    last: int
+
+    def read(self) -> Block:
+        steps = slice(*self.shards[0].steps[[self.first, self.last]])
+        arcs = [s.arcs[s.offsets[self.first] : s.offsets[self.last]] for s in self.shards]
+        counts = np.zeros((len(arcs), steps.stop - steps.start + 1), np.int64)
+        counts[:, 1:] = [shard.counts[steps] for shard in self.shards]
+        return Block(counts.cumsum().reshape(counts.shape), np.concatenate(arcs))
+
+    def hit(self, keyword: str, start: int, end: int, score: float) -> Hit:
+        steps = self.shards[0].steps
+        number = int(steps.searchsorted(steps[self.first] + end, "right")) - 1
+        entry, shift = self.shards[0].entries[number], int(steps[self.first] - steps[number])
+        times = (entry.start + min((shift + t) * STEP, entry.seconds) for t in (start, end))
+        return Hit(keyword, entry.recording, round(next(times), 3), round(next(times), 3), score)
+
+
+def stretches_of(indexes: Sequence[LatticeIndex]) -> Iterator[Stretch]:
+    entries = [shard.entries for shard in indexes[0].shards]
+    for other in indexes[1:]:
+        if [shard.entries for shard in other.shards] != entries:
+            raise InputError(
+                f"does not hold the same utterances as {indexes[0].shards[0].path}",
+                other.shards[0].path,
+                remedy="To fuse sources, index the same corpus, in the same shards, with each",
+            )
+    for shards in zip(*(index.shards for index in indexes), strict=True):
+        steps = shards[0].steps
+        cuts = steps.searchsorted([*range(0, steps[-1], _BLOCK_STEPS), steps[-1]])
+        yield from (Stretch(shards, *pair) for pair in pairwise(np.unique(cuts).tolist()))
+
+
+def make_query(
+    mappings: Sequence[Mapping],
+    phones: Pronunciation,
+    fusion: Fusion,
+    name: str,
+    weigh: bool = True,
+) -> Query:
+    if not 0 < len(phones) <= MAX_KEYWORD_PHONES:
+        cause = f"keyword {name[:60]!r} has {len(phones)} phones"
+        raise InputError(cause, remedy=f"Search for 1 to {MAX_KEYWORD_PHONES} phones at a time")
+    tables = [
+        mapping.factors()[np.append(0, mapping.rows(phones, repr(name)))] for mapping in mappings
+    ]
+    weights = source_weights(mappings) if weigh else np.ones(len(mappings))
+    side_by_side = np.hstack([w * table[:, 1:] for w, table in zip(weights, tables, strict=True)])
+    return Query(
+        np.cumsum([0, *(len(mapping.sources) for mapping in mappings[:-1])]),
+        np.ascontiguousarray(side_by_side[1:].T),
+        side_by_side[0].copy(),
+        np.array([table[1:, 0] for table in tables]),
+        fusion.weights(),
+    )
+
+
+@njit(cache=True, nogil=True)
+def _peaks(curve: np.ndarray, distance: int) -> np.ndarray:
+    """The places of positive values that no value within `distance` exceeds."""
+    found, count, best = np.empty(len(curve), np.int64), 0, 0
+    for t in range(1, len(curve) + distance + 1):
+        if t - best > distance:
+            if curve[best] > 0 and curve[best] >= curve[max(best - distance, 0) : best + 1].max():
+                found[count], count = best, count + 1
+            if t >= len(curve):
+                break
+            best = t
+        elif t < len(curve) and curve[t] > curve[best]:
+            best = t
+    return found[:count]
+
+
+def _scan(block: Block, query: Query, scoring: Scoring) -> tuple[np.ndarray, np.ndarray]:
+    """The steps at which candidates end, and their scores."""
+    if scoring == "ratio":
+        curve = sum_paths(block, query).sum(axis=0)
+    else:
+        weight, heard, start = best_paths(block, query, 0, block.offsets.shape[1] - 1).T
+        curve, ends = np.zeros(len(weight)), np.flatnonzero(weight)
+        frames = (ends - start[ends]) * STEP * 100
+        curve[ends] = heard[ends] ** (_ACOUSTIC_SCALE / frames)
+        curve[ends] *= (weight[ends] / heard[ends]) ** (1 / query.matches.shape[1])
+    ends = _peaks(curve, _PEAK_DISTANCE)
+    return ends, np.log(curve[ends])
+
+
+class _Candidate(NamedTuple):
+    stretch: int
+    query: int
+    end: int
+    score: float
+
+
+def _candidates(
+    stretches: Sequence[Stretch], queries: Sequence[Query], scoring: Scoring, limit: int
+) -> list[np.ndarray]:
+    """For each query the best `limit` rows of (stretch, end, score), best first."""
+
+    def best(rows: np.ndarray) -> np.ndarray:
+        return rows[np.argsort(-rows[:, 2], kind="stable")[:limit]]
+
+    def scan(job: tuple[int, range]) -> list[tuple[int, np.ndarray]]:
+        number, own = job
+        block = stretches[number].read()
+        peaks = ((q, *_scan(block, queries[q], scoring)) for q in own)
+        return [(q, np.column_stack([np.full(len(e), number), e, s])) for q, e, s in peaks]
+
+    numbers = range(len(queries))
+    groups = [numbers[q : q + _QUERIES_A_JOB] for q in numbers[::_QUERIES_A_JOB]]
+    jobs = product(range(len(stretches)), groups)
+    scanned = progress(thread_map(scan, jobs), "searching", len(stretches) * len(groups))
+    found, floors = [[np.zeros((0, 3))] for _ in queries], [-math.inf] * len(queries)
+    for q, rows in chain.from_iterable(scanned):
+        found[q].append(rows[rows[:, 2] > floors[q]])
+        if sum(map(len, found[q])) > 2 * limit:
+            found[q] = [best(np.vstack(found[q]))]
+            floors[q] = found[q][0][-1, 2]
+    return [best(np.vstack(rows)) for rows in found]
+
+
+def _normalised(scores: np.ndarray, phones: int, hours: float) -> np.ndarray:
+    """Log likelihood ratios, best first, above the level of this keyword's own false alarms."""
+    first, last = max(round(30 * hours), 3), max(round(_CANDIDATES_AN_HOUR * hours), 9)
+    level = scores[min(first, len(scores) - 1) : last].mean()
+    return np.asarray((scores - level) / math.sqrt(phones))
+
+
+def search_lattices(
+    sources: Sequence[tuple[LatticeIndex, Mapping]],
+    keywords: abc.Mapping[str, Sequence[Pronunciation]],
+    fusion: Fusion = REDUCED,
+    scoring: Scoring = "ratio",
+    threshold: float | None = None,
+    keep_all: bool = True,
+) -> list[Hit]:
+    """Candidates for keywords, given with their pronunciations in target phones; best first.
+
+    Several sources are fused. A hit's `decision` says whether its score reaches `threshold`;
+    without `keep_all`, no time goes into finding where the others start.
+    "ratio" sums likelihood ratios over all matches and normalises them for each keyword;
+    "paper" scores the best match as Bar-Yosef et al. do.
+    """
+    if scoring not in THRESHOLDS or not sources:
+        raise InputError(f"searching needs a source, and a scoring among {', '.join(THRESHOLDS)}")
+    threshold = THRESHOLDS[scoring] if threshold is None else threshold
+    for index, mapping in sources:
+        mapping.check_source(index)
+    stretches = list(stretches_of([index for index, _ in sources]))
+    mappings, hours = [mapping for _, mapping in sources], sources[0][0].seconds / 3600
+    ways = [(name, phones) for name, own in keywords.items() for phones in own]
+    queries = [
+        make_query(mappings, phones, fusion, name, scoring == "ratio") for name, phones in ways
+    ]
+    candidates, limit = [], round(_CANDIDATES + _CANDIDATES_AN_HOUR * hours)
+    for q, rows in enumerate(_candidates(stretches, queries, scoring, limit)):
+        if scoring == "ratio" and len(rows):
+            rows[:, 2] = _normalised(rows[:, 2], len(ways[q][1]), hours)
+        wanted = rows if keep_all else rows[rows[:, 2] >= threshold]
+        candidates += [_Candidate(int(s), q, int(end), score) for s, end, score in wanted.tolist()]
+
+    def locate(own: list[_Candidate]) -> list[Hit]:
+        stretch, hits = stretches[own[0].stretch], []
+        block = stretch.read()
+        for _, q, end, score in own:
+            first = max(end - _STEPS_PER_PHONE * (len(ways[q][1]) + 2), 0)
+            weight, _, start = best_paths(block, queries[q], first, end + 1)[-1]
+            if weight:
+                hits.append(stretch.hit(ways[q][0], int(start), end, score))
+        return hits
+
+    groups = (list(own) for _, own in groupby(sorted(candidates), lambda c: c.stretch))
+    hits = without_overlaps(hit for own in thread_map(locate, groups) for hit in own)
+    return [replace(hit, decision=hit.score >= threshold) for hit in hits]

@@ -1,0 +1,78 @@
+"""Bringing a lattice index up to date: only new and changed recordings are decoded."""
+
+import heapq
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.sphinx import SphinxModel
+from phoneport.errors import InputError
+from phoneport.formats.corpus import Utterance
+from phoneport.formats.stores.store import HEADER, check_replaceable, read_header
+from phoneport.search import recordings as changes
+from phoneport.search.lattices.index import (
+    KIND,
+    IndexedUtterance,
+    LatticeShard,
+    decode_packed,
+    open_lattice_index,
+    source_header,
+    write_packed,
+)
+
+log = logging.getLogger(__name__)
+
+
+def _decoder_digest(model: AcousticModel) -> str:
+    if isinstance(model, SphinxModel):
+        acoustics = changes.array_digest(model.means)
+    else:
+        acoustics = changes.model_digest(model)
+    graph = map(changes.array_digest, (model.transitions, model.ngram.grams, model.ngram.counts))
+    return changes.digest(acoustics, *graph, model.phone_penalty, source_header(model))
+
+
+def _earlier(
+    path: Path, decoder: str
+) -> tuple[dict[str, changes.RecordingRow], LatticeShard | None]:
+    """The recordings and the arcs of the index at `path`, if they can be used again."""
+    header = read_header(path, KIND) if (path / HEADER).exists() else {}
+    if header.get("decoder") != decoder:
+        if "decoder" in header:
+            log.info("%s was made with another model: indexing everything again", path)
+        return {}, None
+    try:
+        (shard,) = open_lattice_index(path).shards
+    except InputError:
+        log.info("%s is damaged: indexing everything again", path)
+        return {}, None
+    return {entry["id"]: entry for entry in header["recordings"]}, shard
+
+
+def update_lattice_index(model: AcousticModel, utterances: Sequence[Utterance], path: Path) -> None:
+    """Make the index hold exactly `utterances`. The earlier one stays until the new is whole."""
+    check_replaceable(path, KIND)
+    decoder, recordings = _decoder_digest(model), changes.group_recordings(utterances)
+    known, shard = _earlier(path, decoder)
+    described = changes.describe(recordings, known)
+    before = set(map(changes.content, known.values()))
+    unchanged = {entry["id"] for entry in described if changes.content(entry) in before}
+    # Without the id, which a Kaldi directory may change while the audio stays.
+    places = {old[1:]: n for n, old in enumerate(shard.entries if shard else ())}
+    entries = list(map(IndexedUtterance.of, utterances))
+    new = [n for n, entry in enumerate(entries) if entry.recording not in unchanged]
+    copied = (
+        (n, shard.packed(places[entry[1:]]))
+        for n, entry in enumerate(entries)
+        if shard and entry.recording in unchanged
+    )
+    pieces = decode_packed(model, [utterances[n] for n in new]) if new else ()
+    decoded = ((new[n], arcs) for n, arcs in pieces)
+    header = source_header(model) | {
+        "decoder": decoder,
+        "recordings": described,
+        "audio": {entry["id"]: entry["audio"] for entry in described},
+    }
+    write_packed(path, header, entries, heapq.merge(copied, decoded, key=lambda piece: piece[0]))
+    changes.report(known, recordings, len(recordings) - len(unchanged))

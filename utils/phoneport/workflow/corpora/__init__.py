@@ -1,0 +1,1 @@
+"""Stage 1: public data, its splits and its data directories."""

@@ -1,0 +1,1 @@
+"""What the rule files know: paths, commands, and the systems of each experiment."""
