@@ -20,7 +20,7 @@ install() {
   echo "Installing phoneport and its dependencies into $root/.venv" >&2
   "$python" -m pip --version &>/dev/null || "${PYTHON:-python3}" -m venv --clear "$root/.venv"
   (cd "$root" && "$python" -m pip install --quiet --disable-pip-version-check \
-    --constraint constraints.txt --editable '.[neural,sphinx,slurm,dev]')
+    --constraint constraints.txt --editable '.[neural,pretrained,sphinx,slurm,dev]')
   echo "$wanted" >"$stamp"
 }
 

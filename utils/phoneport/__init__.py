@@ -8,11 +8,12 @@ from phoneport.moved import MovedModules
 from phoneport.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from phoneport.api.annotating import align, transcribe
+    from phoneport.api.annotating import align
     from phoneport.api.indexing import index
     from phoneport.api.inputs import Summary
     from phoneport.api.searching import Searcher, open_index
     from phoneport.api.training import adapt, train
+    from phoneport.api.transcribing import transcribe
     from phoneport.api.validation import validate
     from phoneport.errors import InputError
     from phoneport.formats.corpus import Problem
@@ -49,7 +50,7 @@ _HOMES = {
     "open_index": "api.searching",
     "serve": "web.server",
     "train": "api.training",
-    "transcribe": "api.annotating",
+    "transcribe": "api.transcribing",
     "validate": "api.validation",
 }
 

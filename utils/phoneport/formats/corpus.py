@@ -19,7 +19,8 @@ class Utterance:
     """A stretch of one recording. Times are seconds from the start of the audio file.
 
     `end` is None for "to the end of the file"; `words` is None where there is no transcript.
-    `source` is the file that the transcript came from, for messages.
+    `source` is the file that the transcript came from, for messages. `translation` is the free
+    translation that the same file gives, if any.
     """
 
     id: str
@@ -30,6 +31,7 @@ class Utterance:
     start: float = 0.0
     end: float | None = None
     source: Path | None = field(default=None, compare=False)
+    translation: str = field(default="", compare=False)
 
     def problem(self, kind: str, detail: str) -> "Problem":
         """`detail` completes a sentence about this utterance, such as "is too short"."""
