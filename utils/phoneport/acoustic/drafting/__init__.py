@@ -1,0 +1,1 @@
+"""Draft transcripts: words in the user's spelling, from an open vocabulary."""
