@@ -38,7 +38,9 @@ def check_phone_set(lexicon: Lexicon, options: Options, inventory: Inventory, ow
             Path(path),
             remedy=f"Write it in IPA, ARPAbet, X-SAMPA or the phones of {owner}, such as {own}",
         )
-    if lacking:
+    if strange:
+        log.warning("%s: these phones cannot be read as sounds: %s", path, " ".join(strange))
+    if lacking := [phone for phone in lacking if ipa.parts(lexicon.ipa(phone))]:
         said = (f"{p} as {' '.join(inventory.closest([lexicon.ipa(p)]))}" for p in lacking[:_NAMED])
         more = f", and {len(lacking) - _NAMED} more" * (len(lacking) > _NAMED)
         log.info("%s: %s lacks some phones, and hears %s%s", path, owner, ", ".join(said), more)

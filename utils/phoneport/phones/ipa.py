@@ -3,8 +3,9 @@
 import csv
 import importlib.util
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -21,13 +22,18 @@ FEATURE_WEIGHTS = {
 _RESPELLED = str.maketrans({
     "g": "ɡ", "ɚ": "əɹ", "ɝ": "ɜɹ", "ᵻ": "ɪ", "ᵿ": "ʊ", ":": "ː", "ʦ": "ts", "ʣ": "dz",
     "ʧ": "tʃ", "ʤ": "dʒ", "ʨ": "tɕ", "ʥ": "dʑ", "ǝ": "ə", "ε": "ɛ", "ɩ": "ɪ", "ɷ": "ʊ",
-    "\u035c": TIE,
+    "\u035c": TIE, "ә": "ə", "γ": "ɣ", "φ": "ɸ", "ɿ": "ɨ", "ʅ": "ɨ", "ȵ": "ɲ", "ȶ": "c",
+    "ȡ": "ɟ", "ᴀ": "a", "ᴇ": "e", "ⱱ": "ʋ", "ʡ": "ʔ", "ʜ": "ħ", "ʢ": "ʕ", "ƛ": "tɬ",
 })
 # fmt: on
 FEATURES = tuple(FEATURE_WEIGHTS)
 _WEIGHTS = np.array(list(FEATURE_WEIGHTS.values()), np.float32)
 _AFFRICATES = ("ts", "dz", "tʃ", "dʒ", "tɕ", "dʑ", "ʈʂ", "ɖʐ", "pf", "tɬ", "dɮ")
-_UNWRITTEN = "ˈˌ.|‖‿/[]"
+_UNWRITTEN = "ˈˌ.|‖‿/[]↗↘"
+STRESS = ("ˈ", "ˌ")
+TONES = "˥˦˧˨˩꜒꜓꜔꜕꜖⁰¹²³⁴⁵⁶⁷⁸⁹"
+_NASALS = dict(zip("ᵐᶬⁿᶯᶮᵑᶰ", "mɱnɳɲŋɴ", strict=True))
+_LEADING = {*_NASALS, *"ʰʱˀʼᵊᵗᵈᵇᵏᶢ"}
 
 
 @cache
@@ -43,22 +49,68 @@ def _table() -> dict[str, list[str]]:
     return {symbol: signs for symbol, signs in table.items() if set(signs) != {"0"}}
 
 
+def is_mark(char: str) -> bool:
+    """Whether this is a diacritic, a modifier letter or a tone, and so no sound by itself."""
+    return unicodedata.category(char) in ("Mn", "Lm", "Sk") or char in TONES or char == ":"
+
+
+def leads(mark: str, before: str, after: str) -> bool:
+    """Whether `mark` belongs to the sound after it, as in ⁿd and aʰt, and not as in dⁿ or tʰ."""
+    if mark not in _LEADING or not after or is_mark(after[0]):
+        return False
+    if not before:
+        return True
+    return not is_vowel(after) and (mark in _NASALS or (mark in "ʰʱˀ" and is_vowel(before)))
+
+
+def attach_marks(symbols: Sequence[str], sound: Callable[[str], str] = str) -> tuple[str, ...]:
+    """Join the symbols of a word that are only marks to their segments, and drop stress.
+
+    A tone that is written after its syllable goes to the vowel. `sound` gives a symbol's IPA.
+    """
+    phones: list[str] = []
+    waiting = ""
+    for symbol, after in pairwise([*symbols, ""]):
+        if symbol in STRESS:
+            continue
+        if not all(map(is_mark, symbol)):
+            phones.append(waiting + symbol)
+            waiting = ""
+        elif leads(symbol, sound(phones[-1]) if phones else "", after and sound(after)):
+            waiting += symbol
+        elif phones:
+            places = (
+                range(len(phones) - 1, max(len(phones) - 4, -1), -1) if symbol[0] in TONES else ()
+            )
+            phones[next((i for i in places if is_vowel(sound(phones[i]))), -1)] += symbol
+    return tuple(unicodedata.normalize("NFC", phone) for phone in phones)
+
+
 def segment(ipa: str) -> tuple[str, ...]:
     """Split an IPA string into phones. Diacritics, tie bars and common affricates stay whole."""
     phones: list[str] = []
     for chunk in unicodedata.normalize("NFC", ipa).split():
-        first = len(phones)
+        symbols: list[str] = []
         for char in (c for c in chunk if c not in _UNWRITTEN):
-            if len(phones) > first and (
-                unicodedata.category(char) in ("Mn", "Lm", "Sk")
-                or char == ":"
-                or phones[-1][-1] in (TIE, "\u035c")
-                or phones[-1] + char in _AFFRICATES
+            if symbols and (
+                unicodedata.category(char) == "Mn"
+                or symbols[-1][-1] in (TIE, "\u035c")
+                or symbols[-1] + char in _AFFRICATES
             ):
-                phones[-1] += char
+                symbols[-1] += char
             else:
-                phones.append(char)
+                symbols.append(char)
+        # Marks with no segment stay, for a spelling rule such as `: ː`.
+        phones += attach_marks(symbols) or filter(None, ["".join(symbols)])
     return tuple(phones)
+
+
+def unreadable(phone: str) -> str:
+    """The characters of `phone` that are not IPA. Digits after a sound are its tone."""
+    chars = unicodedata.normalize("NFD", phone)
+    if parts(phone):
+        chars = chars.rstrip("0123456789")
+    return "".join(char for char in chars if not (parts(char) or is_mark(char)))
 
 
 @cache
@@ -66,6 +118,8 @@ def parts(phone: str) -> tuple[str, ...]:
     """The segments of `phone` that have features: two for a diphthong, none for a non-IPA name."""
     table = _table()
     text = unicodedata.normalize("NFD", phone).translate(_RESPELLED)
+    if text[1:] and text[0] in _NASALS:
+        text = _NASALS[text[0]] + text[1:]
     for affricate in _AFFRICATES:
         text = text.replace(affricate, TIE.join(affricate))
     found: list[str] = []

@@ -15,7 +15,7 @@ from phoneport.formats.text.lines import as_field, clean
 from phoneport.phones.alphabets import detect_alphabet, to_ipa
 from phoneport.phones.analogy import Analogy
 from phoneport.phones.g2p import check_voice, espeak_phones
-from phoneport.phones.inventory import Inventory
+from phoneport.phones.inventory import Inventory, StandIns
 from phoneport.phones.lexicon_file import read_entries
 from phoneport.phones.spelling import Spelling, fold, letters, normalise_words, read_spelling
 
@@ -24,6 +24,9 @@ log = logging.getLogger(__name__)
 Pronunciation = tuple[str, ...]
 # For each word in turn, its pronunciations.
 Transcript = Sequence[Sequence[Pronunciation]]
+
+# Stands among an utterance's words for speech of unknown content. It is pronounced with no phones.
+UNKNOWN = "<unk>"
 
 MAX_KEYWORD_CHARACTERS = 200
 MAX_KEYWORD_PHONES = 100
@@ -93,7 +96,7 @@ class Lexicon:
             words += next(filter(all, found), [word])
         return tuple(words)
 
-    def generate(self, word: str) -> Pronunciation:
+    def generate(self, word: str, stand_ins: StandIns | None = None) -> Pronunciation:
         """Pronounce one of `words` by rule: in letters if that is the alphabet, or else in IPA."""
         phones: Pronunciation = ()
         if self.spelling:
@@ -107,7 +110,7 @@ class Lexicon:
             raise InputError(f"no pronunciation for {word!r}", remedy=remedy)
         if self.alphabet in ("ipa", "letters"):
             return phones
-        return self.inventory.closest(phones)
+        return self.inventory.closest(phones, stand_ins)
 
     @property
     def has_rules(self) -> bool:
@@ -117,6 +120,8 @@ class Lexicon:
         """Every pronunciation of `word`, the main one first."""
         if word in self.entries:
             return self.entries[word]
+        if word == UNKNOWN:
+            return ((),)
         if not (words := self.words(word)):
             raise InputError(f"no pronunciation for {word!r}", remedy="Write it out in letters")
         return _combine(self.entries.get(part) or [self.generate(part)] for part in words)
@@ -131,6 +136,10 @@ class Lexicon:
             "%r is not in the lexicon; guessed from similar words: %s", word, " ".join(guess)
         )
         return (guess,)
+
+    def _keyword_words(self, text: str) -> list[str]:
+        tokens = [text] if self._listed(text) else text.split()
+        return [word for token in tokens for word in self.words(token)]
 
     def pronounce_keyword(
         self, text: str, inventory: Inventory | None = None, pause: str | None = None
@@ -150,9 +159,8 @@ class Lexicon:
         if text not in self.entries and (typed := TYPED_IPA.fullmatch(text)):
             ways: Sequence[Pronunciation] = [inventory.parse(typed[1] or typed[2])]
         else:
-            tokens = [text] if self._listed(text) else text.split()
             gap = [pause] if pause else []
-            said = (self._pronounce_or_guess(w) for t in tokens for w in self.words(t))
+            said = map(self._pronounce_or_guess, self._keyword_words(text))
             ways = _combine(
                 [(*gap[:place], *inventory.adopt(way, self.ipa)) for way in word]
                 for place, word in enumerate(said)
@@ -162,6 +170,21 @@ class Lexicon:
         if max(map(len, ways)) > MAX_KEYWORD_PHONES:
             raise too_long
         return tuple(dict.fromkeys(ways))
+
+    def stand_ins(self, keyword: str, inventory: Inventory | None = None) -> StandIns:
+        """The sounds of a keyword that `inventory` lacks, each with the phones used instead."""
+        inventory, text = inventory or self.inventory, clean(keyword).strip()
+        found: StandIns = {}
+        if text not in self.entries and (typed := TYPED_IPA.fullmatch(text)):
+            inventory.parse(typed[1] or typed[2], found)
+            return found
+        for word in self._keyword_words(text):
+            ways = self.entries.get(word) or (
+                [self.generate(word, found)] if self.has_rules else []
+            )
+            for way in ways:
+                inventory.adopt(way, self.ipa, found)
+        return found
 
     def to_json(self) -> dict[str, Any]:
         rules = self.spelling and {key: " ".join(p) for key, p in self.spelling.rules.items()}
