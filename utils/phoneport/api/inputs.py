@@ -63,7 +63,12 @@ def check_options(options: Iterable[str], allowed: type) -> None:
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
 
 
-def open_corpus(path: PathLike, options: CorpusOptions, transcripts: bool = True) -> Corpus:
+def open_corpus(
+    path: PathLike | Corpus, options: CorpusOptions, transcripts: bool = True
+) -> Corpus:
+    if isinstance(path, Corpus):
+        return path
+
     def names(given: Sequence[str]) -> Sequence[str]:
         return [given] if isinstance(given, str) else given
 
