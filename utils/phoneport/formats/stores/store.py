@@ -13,6 +13,8 @@ from phoneport.formats.stores.atomic import atomic_folder, write_text
 from phoneport.version import __version__
 
 FORMAT_VERSION = 1
+# The kinds that have a later version. A header names it, if it needs it, as its "version".
+NEWEST_VERSIONS: dict[str, int] = {}
 HEADER = "header.json"
 REMAKE = "Copy it again or make it anew"
 
@@ -63,9 +65,9 @@ def read_header(path: Path, kind: str) -> dict[str, Any]:
         raise InputError("is truncated or damaged", path / HEADER, remedy=REMAKE) from None
     if found != f"phoneport {kind}":
         raise InputError(f"is a {found}, not a phoneport {kind}", path)
-    if version > FORMAT_VERSION:
+    if version > (newest := NEWEST_VERSIONS.get(kind, FORMAT_VERSION)):
         raise InputError(
-            f"has format version {version}, and this release reads up to {FORMAT_VERSION}",
+            f"has format version {version}, and this release reads up to {newest}",
             path,
             remedy="Upgrade phoneport",
         )
