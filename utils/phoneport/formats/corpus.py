@@ -7,10 +7,19 @@ from pathlib import Path
 
 from phoneport.errors import InputError
 
+VIDEO_SUFFIXES = (
+    *(".mp4", ".mov", ".webm", ".m4v", ".mkv", ".avi", ".mpg", ".mpeg", ".mts", ".m2ts", ".ts"),
+    *(".mxf", ".wmv", ".asf", ".3gp", ".3g2", ".flv", ".f4v", ".ogv", ".vob", ".mod", ".tod"),
+    *(".dv", ".qt", ".rm", ".nut"),
+)
 # Where one recording exists in several formats, the earliest here is used.
 AUDIO_SUFFIXES = (
     *(".wav", ".flac", ".sph", ".aif", ".aiff", ".w64", ".rf64", ".caf", ".au", ".g722"),
-    *(".ogg", ".oga", ".opus", ".m4a", ".mp3", ".aac", ".wma", ".mp4", ".mov", ".webm", ".gsm"),
+    *(".wave", ".bwf", ".aifc", ".nist", ".snd", ".voc", ".wv", ".ape", ".tta", ".shn"),
+    *(".ogg", ".oga", ".opus", ".m4a", ".mp3", ".aac", ".wma", ".m4b", ".mka", ".weba", ".mp2"),
+    *(".mpga", ".ac3", ".eac3", ".oma", ".spx", ".3ga", ".amr", ".awb", ".dss", ".ra"),
+    *VIDEO_SUFFIXES,
+    ".gsm",
 )
 
 
@@ -20,7 +29,7 @@ class Utterance:
 
     `end` is None for "to the end of the file"; `words` is None where there is no transcript.
     `source` is the file that the transcript came from, for messages. `translation` is the free
-    translation that the same file gives, if any.
+    translation that the same file gives, if any. `channel` counts from 0, and is None for the mix.
     """
 
     id: str
@@ -32,6 +41,7 @@ class Utterance:
     end: float | None = None
     source: Path | None = field(default=None, compare=False)
     translation: str = field(default="", compare=False)
+    channel: int | None = None
 
     def problem(self, kind: str, detail: str) -> "Problem":
         """`detail` completes a sentence about this utterance, such as "is too short"."""
@@ -68,7 +78,7 @@ def count_problems(problems: Iterable[Problem]) -> str:
 
 @dataclass(frozen=True)
 class Corpus:
-    """`annotations` pairs recordings with the ELAN or Praat file that lies beside each."""
+    """`annotations` pairs recordings with the annotation file that belongs to each."""
 
     path: Path
     utterances: tuple[Utterance, ...]

@@ -1,30 +1,42 @@
 """Timed words or phones, and the CTM format: `recording channel start duration text`."""
 
+import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from phoneport.errors import InputError
 from phoneport.formats.stores.atomic import write_text
-from phoneport.formats.text.lines import as_field, parse_number, read_fields
+from phoneport.formats.text.lines import as_field, as_fields, parse_number, read_fields
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Token:
-    """A word or a phone. Times are seconds in the recording."""
+    """A word or a phone. Times are seconds in the recording, and channels count from 0."""
 
     recording: str
     start: float
     end: float
     text: str
     speaker: str = ""
+    channel: int | None = None
 
 
 def write_ctm(path: Path, tokens: Iterable[Token]) -> None:
-    """Sorted by recording and time, as sclite requires."""
+    """Sorted by recording, channel and time, as sclite requires."""
+    tokens = list(tokens)
+    names = as_fields(token.recording for token in tokens)
+    for name, written in names.items():
+        if written != as_field(name):
+            log.warning(
+                "%s: %r is called %s, as %s is another", path, name, written, as_field(name)
+            )
     lines = (
-        f"{as_field(t.recording)} 1 {t.start:.3f} {t.end - t.start:.3f} {as_field(t.text)}\n"
-        for t in sorted(tokens, key=lambda token: (as_field(token.recording), token.start))
+        f"{names[t.recording]} {(t.channel or 0) + 1} {t.start:.3f} {t.end - t.start:.3f} "
+        f"{as_field(t.text)}\n"
+        for t in sorted(tokens, key=lambda t: (names[t.recording], t.channel or 0, t.start))
     )
     write_text(path, "".join(lines))
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import shutil
 import subprocess
 import tempfile
 from collections import defaultdict
@@ -13,9 +14,12 @@ from phoneport.formats.audio.samples import duration
 from phoneport.formats.corpus import Corpus, Problem, Utterance
 from phoneport.formats.paths import locate
 from phoneport.formats.stores.atomic import write_text
-from phoneport.formats.text.lines import as_field, parse_number, read_lines
+from phoneport.formats.text.lines import as_field, as_fields, parse_number, read_lines
 
 Table = dict[str, tuple[int, str]]
+# The recording, start, end and channel.
+Segment = tuple[str, float, float | None, int | None]
+CHANNELS = {"A": 0, "B": 1} | {str(number): number for number in range(256)}
 
 
 def _read_table(path: Path, encoding: str | None, problems: list[Problem]) -> Table:
@@ -33,6 +37,8 @@ def _read_table(path: Path, encoding: str | None, problems: list[Problem]) -> Ta
 
 def _run_pipe(command: str, table: Path, line: int) -> Path:
     """Keep the command's output in the user's cache, where an index can go on finding it."""
+    if not shutil.which("bash"):
+        raise InputError("its command needs bash", table, line, "Name an audio file instead")
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "phoneport" / "pipes"
     cache.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=cache) as folder:
@@ -78,9 +84,7 @@ def _find_audio(
     return audio
 
 
-def _parse_segment(
-    path: Path, line: int, value: str, recordings: Table
-) -> tuple[str, float, float | None]:
+def _parse_segment(path: Path, line: int, value: str, recordings: Table) -> Segment:
     fields = value.split()
     if len(fields) not in (3, 4):
         raise InputError("is not a segment", path, line, "Write: utterance recording start end")
@@ -88,7 +92,10 @@ def _parse_segment(
         raise InputError(f"recording {fields[0]} is not in wav.scp", path, line, "Add it")
     start = parse_number(fields[1], "the start", path, line)
     end = parse_number(fields[2], "the end", path, line)
-    return fields[0], start, None if end == -1 else end
+    channel = None
+    if fields[3:] and (channel := CHANNELS.get(fields[3].upper())) is None:
+        raise InputError(f"the channel is {fields[3][:40]!r}", path, line, "Count it from 0")
+    return fields[0], start, None if end == -1 else end, channel
 
 
 def read_kaldi_dir(folder: Path, encoding: str | None = None, allow_pipes: bool = False) -> Corpus:
@@ -101,9 +108,9 @@ def read_kaldi_dir(folder: Path, encoding: str | None = None, allow_pipes: bool 
         for name in ("wav.scp", "text", "utt2spk", "segments")
     )
     audio = _find_audio(folder, recordings, allow_pipes, problems)
-    spans: dict[str, tuple[str, float, float | None]] = {}
+    spans: dict[str, Segment] = {}
     if not segments:
-        spans = {key: (key, 0.0, None) for key in recordings}
+        spans = {key: (key, 0.0, None, None) for key in recordings}
     for key, (line, value) in segments.items():
         try:
             spans[key] = _parse_segment(folder / "segments", line, value, recordings)
@@ -123,8 +130,9 @@ def read_kaldi_dir(folder: Path, encoding: str | None = None, allow_pipes: bool 
             start,
             end,
             folder / "text" if key in text else None,
+            channel=channel,
         )
-        for key, (recording, start, end) in sorted(spans.items())
+        for key, (recording, start, end, channel) in sorted(spans.items())
         if recording in audio
     )
     return Corpus(folder, utterances, tuple(problems))
@@ -133,6 +141,7 @@ def read_kaldi_dir(folder: Path, encoding: str | None = None, allow_pipes: bool 
 def write_kaldi_dir(folder: Path, utterances: Iterable[Utterance]) -> None:
     """Write the tables, sorted as Kaldi wants them. Other files in `folder` stay."""
     ordered = sorted(utterances, key=lambda utterance: utterance.id)
+    names = as_fields(utterance.recording for utterance in ordered)
     by_speaker = defaultdict(list)
     for utterance in ordered:
         by_speaker[as_field(utterance.speaker)].append(utterance.id)
@@ -142,11 +151,14 @@ def write_kaldi_dir(folder: Path, utterances: Iterable[Utterance]) -> None:
         "spk2utt": {speaker: " ".join(keys) for speaker, keys in by_speaker.items()},
         "utt2dur": {u.id: f"{duration(u):.3f}" for u in ordered},
         "segments": {},
-        "wav.scp": {as_field(u.recording): str(u.audio.absolute()) for u in ordered},
+        "wav.scp": {names[u.recording]: str(u.audio.absolute()) for u in ordered},
     }
-    if any(u.id != as_field(u.recording) or u.start or u.end is not None for u in ordered):
+    if any(
+        (u.id, u.start, u.end, u.channel) != (names[u.recording], 0, None, None) for u in ordered
+    ):
         tables["segments"] = {
-            u.id: f"{as_field(u.recording)} {u.start:.4f} {u.start + duration(u):.4f}"
+            u.id: f"{names[u.recording]} {u.start:.4f} {u.start + duration(u):.4f}"
+            + ("" if u.channel is None else f" {u.channel}")
             for u in ordered
         }
     # wav.scp goes first and comes back last, so a half-written directory is not a corpus.

@@ -4,7 +4,7 @@ import codecs
 import math
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from phoneport.errors import InputError
@@ -127,6 +127,26 @@ def parse_number(field: str, what: str, path: Path, line: int | None = None) -> 
     if not math.isfinite(value):
         raise InputError(f"{what} is {field[:40]!r}, not a number", path, line, "Write it as 12.5")
     return value
+
+
+def parse_time(field: str, what: str, path: Path, line: int | None = None) -> float:
+    """Seconds, from a number of them or from `[h:]mm:ss`."""
+    parts = field.split(":") if re.fullmatch(r"(\d+:){1,2}[\d.,]+", field) else [field]
+    return float(sum(60**i * parse_number(p, what, path, line) for i, p in enumerate(parts[::-1])))
+
+
+def as_fields(names: Iterable[str]) -> dict[str, str]:
+    """A field of its own for each name: "take 2" does not become the "take_2" that exists too."""
+    names = sorted(set(names))
+    fields = {name: name for name in names if name == as_field(name)}
+    taken = set(fields)
+    for name in (name for name in names if name not in fields):
+        field = as_field(name)
+        while field in taken:
+            field += "_"
+        taken.add(field)
+        fields[name] = field
+    return fields
 
 
 def as_field(name: str) -> str:

@@ -1,0 +1,62 @@
+"""WAV files whose recorder stopped before it wrote their length into the header."""
+
+import io
+import struct
+from pathlib import Path
+from typing import Any
+
+MAX_CHUNKS = 64
+
+
+def _chunk(file: io.BufferedReader, at: int) -> tuple[bytes, int]:
+    file.seek(at)
+    name, size = struct.unpack("<4sI", file.read(8).ljust(8, b"\0"))
+    return name, size
+
+
+def unclosed_size_field(path: Path) -> int | None:
+    """Where the size of the samples stands, if more samples follow than it says."""
+    total = path.stat().st_size
+    with path.open("rb") as file:
+        if (head := file.read(12))[:4] != b"RIFF" or head[8:] != b"WAVE":
+            return None
+        at = 12
+        for _ in range(MAX_CHUNKS):
+            name, size = _chunk(file, at)
+            if name == b"data":
+                break
+            at += 8 + size + size % 2
+        else:
+            return None
+        end = at + 8 + size
+        # What follows may be a tag, with or without the padding that the format asks for.
+        for start in {end, end + size % 2}:
+            name, size = _chunk(file, start)
+            is_chunk = all(32 <= byte < 127 for byte in name) and start + 8 + size <= total + 1
+            if total - start < 8 or is_chunk or name[:3] in (b"ID3", b"TAG"):
+                return None
+        # A header that was closed gives the whole file's size, or has only padding after it.
+        declared = struct.unpack("<I", head[4:8])[0] + 8
+        closed = end > at + 8 and (declared == total or total - end <= 4096)
+    return None if closed else at + 4
+
+
+class Mended(io.FileIO):
+    """Reads as if the header had been closed. The file itself is not changed."""
+
+    def __init__(self, path: Path, size_field: int) -> None:
+        super().__init__(path)
+        total = path.stat().st_size
+        sizes = {4: total - 8, size_field: total - size_field - 4}
+        self.mended = {
+            at + n: byte
+            for at, size in sizes.items()
+            for n, byte in enumerate(struct.pack("<I", min(size, 0xFFFFFFFF)))
+        }
+
+    def readinto(self, buffer: Any) -> int:
+        start, count = self.tell(), super().readinto(buffer) or 0
+        for at, byte in self.mended.items():
+            if start <= at < start + count:
+                memoryview(buffer)[at - start] = byte
+        return count
