@@ -11,24 +11,32 @@ from phoneport.api.inputs import (
     input_files,
 )
 from phoneport.errors import InputError
+from phoneport.formats.annotations.subtitle_writer import as_cues
 from phoneport.formats.annotations.tiers import Interval, Tier
-from phoneport.formats.annotations.writer import SUFFIXES, AnnotationWriter, transcripts_beside
+from phoneport.formats.annotations.writer import (
+    SUBTITLES,
+    SUFFIXES,
+    AnnotationWriter,
+    transcripts_beside,
+)
 from phoneport.formats.corpus import Corpus, Utterance
 from phoneport.formats.kaldi.ctm import Token, write_ctm
 from phoneport.formats.paths import refuse_overwriting
 from phoneport.formats.stores.atomic import write_text
 
-# An utterance with its spans by level ("words", "phones"). Text and CTM hold the first level.
+# An utterance with its spans by level ("words", "phones"). Only ELAN and Praat hold them all;
+# the other formats hold the first level.
 Labelled = tuple[Utterance, Mapping[str, Sequence[Span]]]
 
 
-def _tiers(labelled: Sequence[Labelled]) -> list[Tier]:
+def _tiers(labelled: Sequence[Labelled], subtitles: bool) -> list[Tier]:
     """One tier per level, and per speaker where the recording has several."""
     intervals: dict[tuple[str, str], list[Interval]] = defaultdict(list)
     for utterance, levels in labelled:
         speaker = utterance.speaker.removeprefix(f"{utterance.recording}:")
-        for level, spans in levels.items():
-            intervals[speaker, level] += [Interval(s.start, s.end, s.text) for s in spans]
+        for level, spans in list(levels.items())[: 1 if subtitles else None]:
+            found = [Interval(s.start, s.end, s.text) for s in spans]
+            intervals[speaker, level] += as_cues(found) if subtitles else found
     if len({speaker for speaker, _ in intervals}) == 1:
         return [Tier(level, tuple(found)) for (_, level), found in intervals.items()]
     return [Tier(f"{who} - {level}", (*found,), who) for (who, level), found in intervals.items()]
@@ -60,11 +68,15 @@ class Output:
             by_recording = defaultdict(list)
             for item in labelled:
                 by_recording[item[0].recording].append(item)
-            return self.annotations.write({r: _tiers(x) for r, x in by_recording.items()})
+            subtitles = self.format in SUBTITLES
+            tiers = {name: _tiers(own, subtitles) for name, own in by_recording.items()}
+            return self.annotations.write(tiers)
         first = ((utterance, next(iter(levels.values()))) for utterance, levels in labelled)
         if self.format == "ctm":
             tokens = (
-                Token(u.recording, s.start, s.end, s.text) for u, spans in first for s in spans
+                Token(u.recording, s.start, s.end, s.text, channel=u.channel)
+                for u, spans in first
+                for s in spans
             )
             write_ctm(self.out, tokens)
         else:

@@ -1,4 +1,4 @@
-"""Writing new tiers, with the user's own, as one ELAN or Praat file per recording."""
+"""Writing new tiers, with the user's own, as one ELAN, Praat or subtitle file per recording."""
 
 import logging
 from collections import defaultdict
@@ -12,15 +12,19 @@ from phoneport.formats.annotations.reader import (
     TRANSCRIPT_SUFFIXES,
     read_tiers,
 )
+from phoneport.formats.annotations.subtitle_writer import format_subtitles
 from phoneport.formats.annotations.textgrid import write_textgrid
 from phoneport.formats.annotations.tiers import Tier, free_name
 from phoneport.formats.audio.samples import audio_info
 from phoneport.formats.paths import file_name, make_output_folder, readable_name, refuse_overwriting
+from phoneport.formats.stores.atomic import write_text
 from phoneport.parallel import progress
 
 log = logging.getLogger(__name__)
 
-SUFFIXES = {"eaf": ".eaf", "textgrid": ".TextGrid"}
+SUFFIXES = {"eaf": ".eaf", "textgrid": ".TextGrid", "srt": ".srt", "vtt": ".vtt"}
+# These hold the new tiers alone.
+SUBTITLES = ("srt", "vtt")
 
 
 def transcripts_beside(audio: Mapping[str, Path]) -> dict[str, list[Path]]:
@@ -71,6 +75,9 @@ class AnnotationWriter:
 
     def _write(self, recording: str, tiers: Sequence[Tier]) -> Path:
         path, audio, source = self.paths[recording], self.audio[recording], self._source(recording)
+        if self.suffix[1:] in SUBTITLES:
+            write_text(path, format_subtitles(tiers, self.suffix[1:]))
+            return path
         try:
             kept = read_tiers(source, audio, self.encoding) if source else []
         except InputError as error:
