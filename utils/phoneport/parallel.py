@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from itertools import islice
 from typing import TypeVar
@@ -21,6 +22,8 @@ Result = TypeVar("Result")
 
 _BATCH_SECONDS, _LARGEST_BATCH = 0.03, 32
 _WORKER = "thread_map"
+# Told by `progress` of (label, items done, total) in its own thread. It may raise to stop the work.
+WATCHER: ContextVar[Callable[[str, int, int | None], None]] = ContextVar("watcher")
 
 
 def thread_count() -> int:
@@ -97,7 +100,15 @@ def grouped(
         yield group
 
 
+def _watched(items: Iterable[Item], label: str, total: int | None) -> Iterator[Item]:
+    for done, item in enumerate(items):
+        WATCHER.get()(label, done, total)
+        yield item
+
+
 def progress(items: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:
     """Show a bar on a terminal once the work has lasted a second."""
+    if WATCHER.get(None):
+        items = _watched(items, label, total)
     bar: Iterable[Item] = tqdm(items, desc=label, total=total, delay=1, disable=None, leave=False)
     return bar

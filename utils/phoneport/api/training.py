@@ -49,7 +49,7 @@ MAX_CHECKED_SECONDS = 30 * 60
 
 
 def _transcribed(
-    path: PathLike, out: Path, options: Options, source: PathLike | None = None
+    path: PathLike | Corpus, out: Path, options: Options, source: PathLike | None = None
 ) -> tuple[Corpus, Lexicon]:
     check_replaceable(out, "model")
     lexicon, corpus = choose_lexicon(options), open_corpus(path, options)
@@ -161,7 +161,7 @@ def _make(
 
 
 def adapt(
-    corpus: PathLike,
+    corpus: PathLike | Corpus,
     out: PathLike,
     *,
     source: PathLike = UNIVERSAL,

@@ -41,7 +41,7 @@ def set_aside(corpus: Corpus, too_short: Collection[str], unlike: Collection[str
 
 
 def validate(
-    corpus: PathLike, *, model: PathLike | None = None, **options: Unpack[Options]
+    corpus: PathLike | Corpus, *, model: PathLike | None = None, **options: Unpack[Options]
 ) -> Summary:
     """Find everything that `adapt` would set aside. `model` listens for wrong transcripts."""
     check_options(options, Options)
