@@ -1,17 +1,19 @@
 import logging
 import runpy
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise, product
 
 import numpy as np
 import pytest
 import soundfile
+from scipy.stats import zscore
 
 from phoneport.acoustic import methods
 from phoneport.acoustic.decoding.phone_loop import PhoneDecoder, spoken_phones
 from phoneport.acoustic.neural import adapt, criterion, pretrain
 from phoneport.acoustic.neural.inventory import with_inventory
-from phoneport.acoustic.neural.network import Network, torch
+from phoneport.acoustic.neural.network import Network, random_weights, torch
 from phoneport.acoustic.neural.shard import TrainingShard
 from phoneport.acoustic.storage import BUNDLED, load_model
 from phoneport.errors import InputError
@@ -41,13 +43,32 @@ def test_the_bundled_model_is_small_and_has_not_heard_czech(universal):
     assert not {name.rpartition("-")[2] for name in universal.made["languages"]} & {"cs", "sk"}
 
 
-def test_numpy_and_pytorch_give_the_same_scores(universal):
-    bands = np.random.default_rng(0).normal(0, 2, (2, 60, 40)).astype(np.float32)
-    network = Network(universal.weights, universal.dilations)
+@pytest.mark.parametrize("dilations", [None, (3, 1)])
+def test_numba_and_pytorch_both_compute_the_described_layers(universal, dilations):
+    model, random = universal, np.random.default_rng(0)
+    if dilations:
+        shapes = random_weights(6, 0, 24, dilations)
+        weights = {name: random.normal(0, 0.2, array.shape) for name, array in shapes.items()}
+        model = replace(universal, weights=weights, dilations=dilations)
+
+    def affine(name, x, d=0, rectified=False):
+        x = (
+            np.hstack([np.pad(x, ((d, d), (0, 0)))[k * d :][: len(x)] for k in range(3)])
+            if d
+            else x
+        )
+        out = x @ model.weights[name].T.astype(float) + model.weights[f"{name}.bias"]
+        return out.clip(0) if rectified else out
+
+    bands = random.normal(0, 2, (2, 60, 40)).astype(np.float32)
+    expected = [
+        affine("output", model.encoder._layers(affine, partial(zscore, axis=1), x)) for x in bands
+    ]
+    network = Network(model.weights, model.dilations)
     network.dtype = torch.float32
-    expected = network(bands).detach().cpu().numpy()
-    np.testing.assert_allclose([universal.scores(x) for x in bands], expected, atol=2e-3)
-    assert universal.scores(bands[0, :1]).shape == (0, len(universal.transitions))
+    np.testing.assert_allclose(network(bands).detach().cpu(), expected, atol=2e-3)
+    np.testing.assert_allclose([model.scores(x) for x in bands], expected, atol=2e-3)
+    assert model.scores(bands[0, :1]).shape == (0, len(model.weights["output"]))
 
 
 def test_the_bundled_model_recognises_only_its_common_phones(universal):

@@ -73,6 +73,7 @@ class FrontEnd:
 
 
 WIDEBAND = FrontEnd(rate=16000, bands=30)
+NETWORK_BANDS = FrontEnd(rate=16000, bands=40, cepstra=0, deltas=0, normalise="speech")
 
 
 def toward(front_end: FrontEnd, own: np.ndarray, others: np.ndarray) -> np.ndarray:

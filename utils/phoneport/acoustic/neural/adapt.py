@@ -13,7 +13,7 @@ from phoneport.acoustic.decoding.phone_loop import count_errors, decode
 from phoneport.acoustic.decoding.transcribe import split_long
 from phoneport.acoustic.features import extract
 from phoneport.acoustic.neural.inventory import with_inventory
-from phoneport.acoustic.neural.model import STATES, STRIDE, NeuralModel
+from phoneport.acoustic.neural.model import STATES, STRIDE, NetworkModel
 from phoneport.acoustic.neural.schedule import Schedule
 from phoneport.acoustic.neural.shard import make_shard
 from phoneport.acoustic.options import Options
@@ -53,7 +53,7 @@ def language_ngram(
     return estimate_ngram([*transcripts, *written], phones, 5 if words >= _WORDS_FOR_5GRAMS else 4)
 
 
-def transfer(source: NeuralModel, data: TrainingSet, options: Options) -> NeuralModel:
+def transfer(source: NetworkModel, data: TrainingSet, options: Options) -> NetworkModel:
     """The source's layers as they are, with the target's phones and n-gram."""
     ngram = language_ngram(data, data.examples, options.text)
     model = with_inventory(source, data.phones, data.lexicon, ngram)
@@ -74,7 +74,7 @@ def _hold_out(examples: Sequence[Example]) -> tuple[list[Example], list[Example]
     return shuffled[count:], shuffled[:count]
 
 
-def _forecast(model: NeuralModel, held_out: Sequence[Example]) -> dict[str, Any]:
+def _forecast(model: NetworkModel, held_out: Sequence[Example]) -> dict[str, Any]:
     if not held_out:
         log.info("Too few utterances to hold some out, so accuracy is not estimated")
         return {}
@@ -92,8 +92,8 @@ def _forecast(model: NeuralModel, held_out: Sequence[Example]) -> dict[str, Any]
 
 
 def self_train(
-    model: NeuralModel, transcribed: Sequence[Example], untranscribed: Corpus, seed: int
-) -> NeuralModel:
+    model: NetworkModel, transcribed: Sequence[Example], untranscribed: Corpus, seed: int
+) -> NetworkModel:
     """Go on training with the model's own best paths as labels, under stronger distortion."""
     from phoneport.acoustic.neural.tune import aligned_shard, tune
 
@@ -112,7 +112,7 @@ def self_train(
     return replace(model, made=model.made | {"self_training_minutes": round(guessed.minutes, 2)})
 
 
-def finetune(source: NeuralModel, data: TrainingSet, options: Options) -> NeuralModel:
+def finetune(source: NetworkModel, data: TrainingSet, options: Options) -> NetworkModel:
     """Two passes over all layers, each on a fresh alignment; then self-training, if asked for.
 
     The first pass leaves out a slice, which measures the accuracy; the second uses everything.

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.signal
 
 from phoneport.acoustic import spectra
-from phoneport.acoustic.neural.model import FRONT_END
+from phoneport.acoustic.features import NETWORK_BANDS as FRONT_END
 
 _BANDS = FRONT_END.bands
 _PLACES = np.arange(_BANDS)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phoneport.acoustic.neural.augment import augment, interpolate
+from phoneport.acoustic.neural.augment import interpolate
 from phoneport.acoustic.neural.criterion import gradient
 from phoneport.acoustic.neural.model import STATES, STRIDE
 from phoneport.acoustic.neural.network import Network, torch
@@ -81,8 +81,10 @@ def _draw(
     slowest, fastest = np.log(schedule.tempo)
     tempos = np.exp(random.uniform(slowest, fastest, schedule.chunks))
     chunks = [draw_chunk(s.shard, random, tempo) for s, tempo in zip(drawn, tempos, strict=True)]
-    bands = [augment(chunk[0], random, schedule.strength, schedule.masking) for chunk in chunks]
-    shape = (len(network.dilations), schedule.chunks, 1, len(network.weights["front"]))
+    distort = network.encoder.distort
+    bands = [distort(chunk[0], random, schedule.strength, schedule.masking) for chunk in chunks]
+    blocks, units = network.encoder.dropout_units(network.weights)
+    shape = (blocks, schedule.chunks, 1, units)
     keep = (random.random(shape, np.float32) >= schedule.dropout) / (1 - schedule.dropout)
     return [_Chunk(s, bands[i], *chunks[i][1:], keep[:, i]) for i, s in enumerate(drawn)]
 
@@ -102,7 +104,7 @@ def _backpropagate(
         )
         entropy += loss / schedule.chunks
     scaled = network.tensor(errors / (schedule.chunks * scores.shape[1])).to(output.dtype)
-    gradients = torch.autograd.grad(output, list(network.weights.values()), scaled)
+    gradients = torch.autograd.grad(output, [network.working[n] for n in network.weights], scaled)
     return dict(zip(network.weights, gradients, strict=True)), entropy
 
 

@@ -1,4 +1,4 @@
-"""The network's scores as one kernel, which needs neither PyTorch nor the GIL."""
+"""A network's operations as kernels, which need neither PyTorch nor the GIL."""
 
 import numpy as np
 from numba import njit
@@ -7,8 +7,8 @@ NORM_EPSILON = 1e-5
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _layer_norm(x: np.ndarray, out: np.ndarray) -> None:
-    width = x.shape[1]
+def layer_norm(x: np.ndarray) -> np.ndarray:
+    width, out = x.shape[1], np.empty_like(x)
     for t in range(len(x)):
         total = square = np.float32(0)
         for d in range(width):
@@ -19,11 +19,13 @@ def _layer_norm(x: np.ndarray, out: np.ndarray) -> None:
         scale = np.float32(1 / np.sqrt(square / width + NORM_EPSILON))
         for d in range(width):
             out[t, d] = (x[t, d] - mean) * scale
+    return out
 
 
 @njit(cache=True, nogil=True)
-def _in_context(x: np.ndarray, dilation: int, out: np.ndarray) -> None:
+def _in_context(x: np.ndarray, dilation: int) -> np.ndarray:
     """[frames, 3 * width]: frames t - dilation, t and t + dilation, with zeros past the ends."""
+    out = np.empty((len(x), 3 * x.shape[1]), np.float32)
     for t in range(len(x)):
         for side in range(3):
             source, target = t + (side - 1) * dilation, out[t, side * x.shape[1] :]
@@ -32,51 +34,18 @@ def _in_context(x: np.ndarray, dilation: int, out: np.ndarray) -> None:
                     target[d] = x[source, d]
             else:
                 target[: x.shape[1]] = 0
+    return out
 
 
 @njit(cache=True, nogil=True)
-def _affine(
-    x: np.ndarray, weights: np.ndarray, bias: np.ndarray, floor: float, out: np.ndarray
-) -> None:
-    np.dot(x, weights.T, out)
-    lowest = np.float32(floor)
+def affine(
+    x: np.ndarray, weights: np.ndarray, bias: np.ndarray, dilation: int, rectified: bool
+) -> np.ndarray:
+    out = np.empty((len(x), len(bias)), np.float32)
+    if len(x):
+        np.dot(_in_context(x, dilation) if dilation else x, weights.T, out)
+    lowest = np.float32(0 if rectified else -np.inf)
     for t in range(len(out)):
         for d in range(len(bias)):
             out[t, d] = max(out[t, d] + bias[d], lowest)
-
-
-@njit(cache=True, nogil=True)
-def forward(
-    frames: np.ndarray,
-    dilations: np.ndarray,
-    front: np.ndarray,
-    front_bias: np.ndarray,
-    contexts: np.ndarray,
-    context_biases: np.ndarray,
-    projections: np.ndarray,
-    projection_biases: np.ndarray,
-    output: np.ndarray,
-    output_bias: np.ndarray,
-) -> np.ndarray:
-    """[frames, pdfs], from the layers that NeuralModel describes."""
-    length, width = len(frames), len(front)
-    out = np.empty((length, len(output)), np.float32)
-    if length == 0:
-        return out
-    x, spare = np.empty((length, width), np.float32), np.empty((length, width), np.float32)
-    hidden = np.empty((length, contexts.shape[1]), np.float32)
-    wide = np.empty((length, 3 * frames.shape[1]), np.float32)
-    _in_context(frames, 1, wide)
-    _affine(wide, front, front_bias, -np.inf, x)
-    wide = np.empty((length, 3 * width), np.float32)
-    for i, dilation in enumerate(dilations):
-        _layer_norm(x, spare)
-        _in_context(spare, dilation, wide)
-        _affine(wide, contexts[i], context_biases[i], 0.0, hidden)
-        _affine(hidden, projections[i], projection_biases[i], -np.inf, spare)
-        for t in range(length):
-            for d in range(width):
-                x[t, d] += spare[t, d]
-    _layer_norm(x, spare)
-    _affine(spare, output, output_bias, -np.inf, out)
     return out

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from phoneport.acoustic.neural.model import STATES, NeuralModel, articulation
+from phoneport.acoustic.neural.model import STATES, NetworkModel, articulation
 from phoneport.acoustic.porting.boot_map import seed_phones
 from phoneport.phones import ipa
 from phoneport.phones.lexicon import Lexicon
 from phoneport.phones.ngram import PhoneNgram
 
 
-def _start_of(source: NeuralModel, rows: np.ndarray, phone: str) -> np.ndarray:
+def _start_of(source: NetworkModel, rows: np.ndarray, phone: str) -> np.ndarray:
     """[STATES, width + 1] for an IPA phone: the nearest output, moved by the features that differ.
 
     A new diphthong takes its first state from one vowel and its last from the other.
@@ -31,8 +31,8 @@ def _start_of(source: NeuralModel, rows: np.ndarray, phone: str) -> np.ndarray:
 
 
 def with_inventory(
-    source: NeuralModel, phones: Sequence[str], lexicon: Lexicon, ngram: PhoneNgram
-) -> NeuralModel:
+    source: NetworkModel, phones: Sequence[str], lexicon: Lexicon, ngram: PhoneNgram
+) -> NetworkModel:
     rows = np.column_stack([source.weights["output"], source.weights["output.bias"]])
     rows = rows.astype(np.float32).reshape(len(source.phones), STATES, -1)
     output = np.vstack([rows[0], *(_start_of(source, rows, lexicon.ipa(p)) for p in phones[1:])])

@@ -1,35 +1,34 @@
-"""A residual time-delay network behind the acoustic interface."""
+"""A network behind the acoustic interface: an encoder under a phone head."""
 
+from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
-from phoneport.acoustic.features import FrontEnd
 from phoneport.acoustic.model import AcousticModel
-from phoneport.acoustic.neural.forward import forward
+from phoneport.acoustic.neural.encoder import STRIDE, Encoder
+from phoneport.acoustic.neural.forward import affine
+from phoneport.acoustic.neural.time_delay import INPUT_SCALE, TimeDelay  # noqa: F401
 from phoneport.phones import ipa
 
-FRONT_END = FrontEnd(rate=16000, bands=40, cepstra=0, deltas=0, normalise="speech", floor=100.0)
+FRONT_END = TimeDelay.front_end
 STATES = 2
-STRIDE = 2
-INPUT_SCALE = 0.3
+HEAD = ("output", "output.bias")
 _PREFIX = "weights."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class NeuralModel(AcousticModel):
+class NetworkModel(AcousticModel):
     """Two states a phone and 20 ms frames, so that a phone can be as short as 40 ms.
 
-    Each matrix in `weights` has a bias named `NAME.bias`. `front` is [width, 3 * STRIDE * bands].
-    Block i adds `project.i` [width, width] of the rectified `context.i` [width, 3 * width] of the
-    layer-normalised frames t - d, t and t + d, for d = dilations[i]. `output` is [pdfs, width].
+    `weights` holds the encoder's and the head's: `output` [pdfs, width] and `output.bias`.
     `articulation` [STATES, articulatory features, width + 1], if present, says how an output row
     and its bias change with a phone's features.
     """
 
-    kind: ClassVar[str] = "neural"
     states: ClassVar[int] = STATES
     frame_shift: ClassVar[float] = 0.01 * STRIDE
     score_scale: ClassVar[float] = 1.0
@@ -37,35 +36,50 @@ class NeuralModel(AcousticModel):
     early_by: ClassVar[tuple[float, float]] = (0.02, 0.035)
 
     weights: dict[str, np.ndarray]
-    dilations: tuple[int, ...]
+
+    @property
+    @abstractmethod
+    def encoder(self) -> Encoder: ...
 
     @cached_property
-    def _layers(self) -> tuple[np.ndarray, ...]:
-        """The weights and bias of front, context, project and output, with the blocks stacked."""
+    def frames(self) -> Callable[[np.ndarray], np.ndarray]:
+        return self.encoder.for_inference(self.weights)
 
-        def layer(name: str, ending: str) -> np.ndarray:
-            if name in self.weights:
-                return np.ascontiguousarray(self.weights[name + ending], np.float32)
-            blocks = (self.weights[f"{name}.{i}{ending}"] for i in range(len(self.dilations)))
-            return np.array(list(blocks), np.float32)
-
-        names = ("front", "context", "project", "output")
-        return tuple(layer(name, ending) for name in names for ending in ("", ".bias"))
+    @cached_property
+    def _head(self) -> tuple[np.ndarray, np.ndarray]:
+        rows, bias = (np.ascontiguousarray(self.weights[name], np.float32) for name in HEAD)
+        return rows, bias
 
     def scores(self, features: np.ndarray) -> np.ndarray:
-        frames = len(features) // STRIDE
-        stacked = features[: frames * STRIDE].reshape(frames, STRIDE * features.shape[1])
-        scaled = np.ascontiguousarray(stacked * np.float32(INPUT_SCALE), np.float32)
-        return forward(scaled, np.array(self.dilations), *self._layers)
+        return affine(self.frames(features), *self._head, 0, False)
 
     def parameters(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-        arrays = {_PREFIX + name: array for name, array in self.weights.items()}
-        return {"dilations": self.dilations, "core": self.core}, arrays
+        return {"core": self.core}, {_PREFIX + name: array for name, array in self.weights.items()}
 
     @classmethod
     def fields_from(cls, header: dict[str, Any], arrays: dict[str, np.ndarray]) -> dict[str, Any]:
         weights = {k.removeprefix(_PREFIX): v for k, v in arrays.items() if k.startswith(_PREFIX)}
-        return {"weights": weights, **{key: tuple(header[key]) for key in ("dilations", "core")}}
+        return {"weights": weights, "core": tuple(header["core"])}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NeuralModel(NetworkModel):
+    """A network with the bundled kind of encoder."""
+
+    kind: ClassVar[str] = "neural"
+    dilations: tuple[int, ...]
+
+    @property
+    def encoder(self) -> TimeDelay:
+        return TimeDelay(self.dilations)
+
+    def parameters(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        header, arrays = super().parameters()
+        return {"dilations": self.dilations, **header}, arrays
+
+    @classmethod
+    def fields_from(cls, header: dict[str, Any], arrays: dict[str, np.ndarray]) -> dict[str, Any]:
+        return super().fields_from(header, arrays) | {"dilations": tuple(header["dilations"])}
 
 
 def articulation(phone: str) -> np.ndarray:

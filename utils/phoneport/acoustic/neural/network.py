@@ -1,12 +1,14 @@
-"""The trainable twin of NeuralModel.scores, in PyTorch."""
+"""An encoder and its phone head, as PyTorch trains them."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phoneport.acoustic.neural.forward import NORM_EPSILON
-from phoneport.acoustic.neural.model import FRONT_END, INPUT_SCALE, STRIDE
+from phoneport.acoustic.neural.encoder import STRIDE, Encoder, Layers
+from phoneport.acoustic.neural.model import FRONT_END, HEAD
+from phoneport.acoustic.neural.time_delay import TimeDelay
 from phoneport.extras import require
 
 if TYPE_CHECKING:
@@ -43,15 +45,19 @@ def has_fast_bfloat16(device: "torch.device") -> bool:
 
 
 class Network:
-    """With a [pdfs, parts] `design`, the output layer is `design` times the weights `output`."""
+    """With a [pdfs, parts] `design`, the output layer is `design` times the weights `output`.
+
+    Dilations in the place of an encoder mean the bundled kind.
+    """
 
     def __init__(
         self,
         weights: Mapping[str, np.ndarray],
-        dilations: Sequence[int],
+        encoder: Encoder | Sequence[int],
         design: np.ndarray | None = None,
     ) -> None:
-        self.device, self.dilations = choose_device(), tuple(dilations)
+        self.device = choose_device()
+        self.encoder = encoder if isinstance(encoder, Encoder) else TimeDelay(tuple(encoder))
         self.weights = {
             name: self.tensor(array).requires_grad_()
             for name, array in weights.items()
@@ -66,34 +72,27 @@ class Network:
     def arrays(self) -> dict[str, np.ndarray]:
         return {name: weight.detach().cpu().numpy().copy() for name, weight in self.weights.items()}
 
-    def _layer(self, name: str) -> tuple["torch.Tensor", "torch.Tensor"]:
-        weight, bias = self.weights[name], self.weights[f"{name}.bias"]
-        if name == "output" and self.design is not None:
-            weight, bias = self.design @ weight, self.design @ bias
-        return weight.to(self.dtype), bias.to(self.dtype)
+    @cached_property
+    def _layers(self) -> tuple[dict[str, "torch.Tensor"], Layers]:
+        copies = {
+            name: weight if name in HEAD else weight.detach().to(self.dtype).requires_grad_()
+            for name, weight in self.weights.items()
+        }
+        return copies, self.encoder.for_training(copies)
 
-    def _in_context(self, name: str, x: "torch.Tensor", dilation: int) -> "torch.Tensor":
-        # A channels-last 2-d convolution is the fastest form on CPUs, and copies nothing.
-        weight, bias = self._layer(name)
-        kernel = weight.view(len(weight), 1, 3, -1).permute(0, 3, 1, 2)
-        image = x.unsqueeze(1).permute(0, 3, 1, 2)
-        out = torch.conv2d(image, kernel, bias, 1, (0, dilation), (1, dilation))
-        return out.permute(0, 2, 3, 1).squeeze(1)
+    @property
+    def working(self) -> dict[str, "torch.Tensor"]:
+        """The weights that are computed with, in `dtype`. The optimiser keeps them up to date."""
+        return self._layers[0]
 
     def __call__(self, bands: np.ndarray, keep: np.ndarray | None = None) -> "torch.Tensor":
         """[chunks, frames / STRIDE, pdfs] from [chunks, frames, bands].
 
         `keep` [blocks, chunks, 1, width] scales hidden units for a whole chunk: dropout.
         """
-        stacked = bands.reshape(len(bands), -1, STRIDE * bands.shape[2]) * INPUT_SCALE
-        x = self._in_context("front", self.tensor(stacked).to(self.dtype), 1)
-        for i, dilation in enumerate(self.dilations):
-            hidden = self._in_context(f"context.{i}", _layer_norm(x), dilation).relu()
-            if keep is not None:
-                hidden = hidden * self.tensor(keep[i]).to(self.dtype)
-            x = x + torch.nn.functional.linear(hidden, *self._layer(f"project.{i}"))
-        return torch.nn.functional.linear(_layer_norm(x), *self._layer("output"))
-
-
-def _layer_norm(x: "torch.Tensor") -> "torch.Tensor":
-    return torch.nn.functional.layer_norm(x, x.shape[-1:], eps=NORM_EPSILON)
+        factors = None if keep is None else self.tensor(keep).to(self.dtype)
+        head = (
+            self.weights[n] if self.design is None else self.design @ self.weights[n] for n in HEAD
+        )
+        frames = self._layers[1](self.tensor(bands), factors)
+        return torch.nn.functional.linear(frames, *(part.to(self.dtype) for part in head))

@@ -29,7 +29,7 @@ def _orthogonalise(matrices: "torch.Tensor") -> "torch.Tensor":
 
 class Optimiser:
     def __init__(self, network: Network, orthogonal: bool, decay: float) -> None:
-        self.network, self.decay = network, decay
+        self.network, self.decay, self._working = network, decay, network.working
         by_shape: dict[tuple[int, ...], list[str]] = defaultdict(list)
         self.state, self._adam = {}, []
         for name, weight in network.weights.items():
@@ -59,7 +59,7 @@ class Optimiser:
         weights, state = self.network.weights, self.state
 
         def remember(name: str) -> "torch.Tensor":
-            gradient = reduce(torch.add, (part[name] for part in parts))
+            gradient = reduce(torch.add, (part[name].float() for part in parts))
             state[f"mean.{name}"].lerp_(gradient, 1 - _MOMENTUM)
             if self.decay and weights[name].ndim == 2:
                 weights[name].mul_(1 - rate * self.decay)
@@ -84,3 +84,6 @@ class Optimiser:
 
         for job in [*(pool.submit(muon, names) for names in self._muon), pool.submit(adam)]:
             job.result()
+        with torch.no_grad():
+            for name, weight in weights.items():
+                self._working[name].copy_(weight)

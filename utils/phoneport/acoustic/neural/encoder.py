@@ -1,0 +1,43 @@
+"""What a network needs of its encoder, the part between the audio and the phone head."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from phoneport.acoustic.features import FrontEnd
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
+# Rows of features, 10 ms each, to one frame of any encoder.
+STRIDE = 2
+Weights = Mapping[str, np.ndarray]
+Tensors = Mapping[str, "Tensor"]
+# From [chunks, rows, dimension] and dropout's [blocks, chunks, 1, units], to frames.
+Layers = Callable[["Tensor", "Tensor | None"], "Tensor"]
+
+
+class Encoder(ABC):
+    """A front end and layers. The weights are the model's, and only the encoder can read them."""
+
+    front_end: FrontEnd
+
+    @abstractmethod
+    def for_inference(self, weights: Weights) -> Callable[[np.ndarray], np.ndarray]:
+        """From [rows, dimension] to [rows // STRIDE, width] float32, in any number of threads."""
+
+    @abstractmethod
+    def for_training(self, weights: Tensors) -> Layers:
+        """The same in PyTorch, reading these very tensors."""
+
+    @abstractmethod
+    def distort(
+        self, features: np.ndarray, random: np.random.Generator, strength: float, masking: float
+    ) -> np.ndarray:
+        """The features as another voice, room and microphone might have given them."""
+
+    def dropout_units(self, weights: Tensors) -> tuple[int, int]:
+        """The number of blocks that take dropout, and of units in each."""
+        return 0, 0
