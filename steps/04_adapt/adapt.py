@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from phoneport.acoustic.decoding.phone_loop import tune_weights
-from phoneport.acoustic.methods import Options, find_method
-from phoneport.acoustic.storage import load_model, save_model
-from phoneport.workflow.inputs import load_lexicon, load_training_set
+from phoneport.acoustic.options import Options
+from phoneport.acoustic.storage import load_model
+from phoneport.api.training import adapt_speech
+from phoneport.workflow.inputs import load_corpus, load_features, load_lexicon
 from phoneport.workflow.step import run_step, step_parser
 
 
@@ -20,11 +20,9 @@ def main() -> None:
     args = parser.parse_args()
 
     source, lexicon = load_model(args.source), load_lexicon(args.lexicon)
-    method = find_method(source, args.method)
-    model = method(source, load_training_set(args.data, lexicon, source.front_end), Options())
-    if args.dev:
-        model = tune_weights(model, load_training_set(args.dev, lexicon, model.front_end).examples)
-    save_model(model, args.model)
+    speech, dev = load_corpus(args.data), args.dev and load_corpus(args.dev)
+    extras = Options(read_features=load_features)
+    adapt_speech(source, speech, lexicon, args.model, args.method, dev, extras)
 
 
 if __name__ == "__main__":

@@ -93,10 +93,10 @@ def find_method(source: AcousticModel, name: str | None = None) -> Method:
     raise InputError(f"no method {name!r}", remedy=f"Choose from {', '.join(methods)}")
 
 
-def _tuned(model: AcousticModel, dev: Corpus | None) -> AcousticModel:
+def _tuned(model: AcousticModel, dev: Corpus | None, options: Options) -> AcousticModel:
     if dev is None:
         return model
-    return tune_weights(model, prepare(dev, model.lexicon, model.front_end).examples)
+    return tune_weights(model, options.prepare(dev, model.lexicon, model.front_end).examples)
 
 
 def _front_end_for(corpus: Corpus) -> FrontEnd:
@@ -111,7 +111,7 @@ def train(
 ) -> AcousticModel:
     if kind not in TRAINERS:
         raise InputError(f"no model kind {kind!r}", remedy=f"Choose from {', '.join(TRAINERS)}")
-    return _tuned(TRAINERS[kind](prepare(corpus, lexicon, _front_end_for(corpus))), dev)
+    return _tuned(TRAINERS[kind](prepare(corpus, lexicon, _front_end_for(corpus))), dev, Options())
 
 
 @one_blas_thread()
@@ -128,5 +128,5 @@ def adapt(
         raise InputError("--untranscribed serves only the fine-tuning of a network")
     if options.text and isinstance(source, GmmModel):
         raise InputError("--text serves only networks", remedy="Leave out --from to use one")
-    data = prepare(corpus, lexicon, source.front_end)
-    return _tuned(run(source, data, options), dev)
+    data = options.prepare(corpus, lexicon, source.front_end)
+    return _tuned(run(source, data, options), dev, options)

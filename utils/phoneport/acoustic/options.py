@@ -1,10 +1,12 @@
 """The settings that every method of adaptation is given."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from phoneport.acoustic.training_set import TrainingSet
+from phoneport.acoustic.features import Features, FrontEnd
+from phoneport.acoustic.training_set import TrainingSet, prepare
 from phoneport.formats.corpus import Corpus
+from phoneport.phones.lexicon import Lexicon
 
 
 @dataclass(frozen=True)
@@ -13,7 +15,7 @@ class Options:
 
     `untranscribed` is for self-training. `text` holds sentences, as words of the lexicon, for
     the phone n-gram. `source_data` is for methods that pool source speech with the target's,
-    and `alpha` is its weight.
+    and `alpha` is its weight. `read_features` serves corpora whose features are stored.
     """
 
     untranscribed: Corpus | None = None
@@ -21,3 +23,8 @@ class Options:
     source_data: TrainingSet | None = None
     seed: int = 0
     alpha: float | None = None
+    read_features: Callable[[Corpus, FrontEnd], Features] | None = None
+
+    def prepare(self, corpus: Corpus, lexicon: Lexicon, front_end: FrontEnd) -> TrainingSet:
+        stored = self.read_features(corpus, front_end) if self.read_features else None
+        return prepare(corpus, lexicon, front_end, stored)

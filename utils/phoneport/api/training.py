@@ -4,6 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Unpack
 
@@ -145,19 +146,37 @@ def _source_speech(path: PathLike, source: AcousticModel, options: Options) -> T
 
 
 def _make(
-    learn: Callable[[Corpus], AcousticModel], corpus: Corpus, lexicon: Lexicon, out: Path
+    learn: Callable[[Corpus], AcousticModel],
+    corpus: Corpus,
+    lexicon: Lexicon,
+    out: Path,
+    extras: methods.Options,
 ) -> Summary:
     """Learn and save a model, without the transcripts that do not match their audio."""
     model = learn(corpus)
     unlike = model.made.get("mismatched", [])
     if "mismatched" not in model.made and summarise(corpus).seconds <= MAX_CHECKED_SECONDS:
-        unlike = mismatched(model, prepare(corpus, lexicon, model.front_end).examples)
+        unlike = mismatched(model, extras.prepare(corpus, lexicon, model.front_end).examples)
         if unlike and (rest := set_aside(corpus, (), unlike)).utterances:
             model = learn(rest)
     kept = set_aside(corpus, model.made.get("too_short", ()), unlike)
     usable(kept, named=len(corpus.problems))
     save_model(model, out)
     return summarise(kept, [out])
+
+
+def adapt_speech(
+    source: AcousticModel,
+    speech: Corpus,
+    lexicon: Lexicon,
+    out: Path,
+    method: str | None,
+    dev: Corpus | None,
+    extras: methods.Options,
+) -> Summary:
+    """What `adapt` and the recipes' step do once they have read their inputs."""
+    learn = partial(methods.adapt, source, lexicon=lexicon, method=method, dev=dev, options=extras)
+    return _make(learn, speech, lexicon, out, extras)
 
 
 def adapt(
@@ -197,11 +216,7 @@ def adapt(
         alpha=alpha,
     )
     tuning = _dev(dev, lexicon, options)
-
-    def learn(kept: Corpus) -> AcousticModel:
-        return methods.adapt(start, kept, lexicon, method, tuning, extras)
-
-    return _make(learn, speech, lexicon, Path(out))
+    return adapt_speech(start, speech, lexicon, Path(out), method, tuning, extras)
 
 
 def train(
@@ -215,7 +230,5 @@ def train(
     """Train a model of `kind` (mono, tri or neural) from scratch, and save it as `out`."""
     check_options(options, Options)
     speech, lexicon = _transcribed(corpus, Path(out), options)
-    tuning = _dev(dev, lexicon, options)
-    return _make(
-        lambda kept: methods.train(kept, lexicon, kind, tuning), speech, lexicon, Path(out)
-    )
+    learn = partial(methods.train, lexicon=lexicon, kind=kind, dev=_dev(dev, lexicon, options))
+    return _make(learn, speech, lexicon, Path(out), methods.Options())
