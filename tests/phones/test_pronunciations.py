@@ -226,7 +226,7 @@ def test_transcripts_are_matched_to_the_lexicon_or_set_aside(tmp_path):
     texts = ["‘Eau’ - l’eau [rit fort] U.S. <unk>", "eau vin thé", "eau " * 16, "...", None]
     utterances = tuple(Utterance("u", "r", audio, "s", t and tuple(t.split())) for t in texts)
     corpus, _ = apply_lexicon(Corpus(Path(), utterances), lexicon)
-    assert [u.words for u in corpus.utterances] == [("EAU", "L'", "EAU", "U.S.")]
+    assert [u.words for u in corpus.utterances] == [("EAU", "L'", "EAU", "U.S.", "<unk>")]
     kinds = ["no pronunciation", "too short", "empty transcript", "no transcript"]
     assert [problem.kind for problem in corpus.problems] == kinds
     assert "'vin'" in corpus.problems[0].detail and "'thé'" in corpus.problems[0].detail

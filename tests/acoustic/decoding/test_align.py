@@ -8,6 +8,7 @@ from point_language import language
 
 from phoneport.acoustic.decoding import align
 from phoneport.acoustic.gmm.monophones import train_mono
+from phoneport.acoustic.gmm.triphones import TriphoneModel
 from phoneport.acoustic.neural.model import NeuralModel
 from phoneport.acoustic.spectra import FRAME_OFFSET
 from phoneport.formats.corpus import Utterance
@@ -38,3 +39,21 @@ def test_kept_and_rebuilt_graphs_align_with_the_model_of_the_moment(monkeypatch)
     first = [path.score for path in aligner(replace(model, mixtures=blurred))]
     assert first != pytest.approx(expected)
     assert [path.score for path in aligner(model)] == expected
+
+
+@pytest.mark.parametrize("convert", [replace, TriphoneModel.from_monophones])
+def test_an_unknown_word_takes_the_speech_that_its_neighbours_leave(convert):
+    data, _ = language(["ma", "si", "zam"], 0, count=30)
+    model, example = convert(train_mono(data)), data.examples[0]
+    words = ("one", "two", "three")
+
+    def spans(transcript, words):
+        path = align.forced_path(model, transcript, model.scores(example.features))
+        utterance = replace(example.utterance, words=words)
+        return align.word_spans(model, utterance, path), align.phone_spans(model, utterance, path)
+
+    whole, phones = spans(example.transcript, words)
+    found, fewer = spans([[()], *example.transcript[1:]], words)
+    assert found == whole
+    assert fewer == phones[len(example.transcript[0][0]) :]
+    assert spans([*example.transcript, [()]], (*words, "<unk>")) == (whole, phones)

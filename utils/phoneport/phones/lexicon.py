@@ -17,7 +17,15 @@ from phoneport.phones.analogy import Analogy
 from phoneport.phones.g2p import check_voice, espeak_phones
 from phoneport.phones.inventory import Inventory, StandIns
 from phoneport.phones.lexicon_file import read_entries
-from phoneport.phones.spelling import Spelling, fold, letters, normalise_words, read_spelling
+from phoneport.phones.praat_symbols import from_praat
+from phoneport.phones.spelling import (
+    Spelling,
+    fold,
+    letters,
+    normalise_words,
+    read_spelling,
+    whole_words,
+)
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +39,7 @@ UNKNOWN = "<unk>"
 MAX_KEYWORD_CHARACTERS = 200
 MAX_KEYWORD_PHONES = 100
 MAX_VARIANTS = 16
+PUNCTUATION = '.,;!?"“”„«»'
 TYPED_IPA = re.compile(r"/([^/]+)/|\[([^\]]+)\]")
 
 
@@ -72,7 +81,12 @@ class Lexicon:
     def _analogy(self) -> Analogy:
         return Analogy([(letters(fold(word)), ways[0]) for word, ways in self.entries.items()])
 
-    def _listed(self, word: str) -> str | None:
+    @property
+    def signs(self) -> str:
+        return self.spelling.signs if self.spelling else ""
+
+    def listed(self, word: str) -> str | None:
+        """The word as `entries` spells it, if it is there."""
         if word in self.entries:
             return word
         return (
@@ -81,20 +95,26 @@ class Lexicon:
 
     def words(self, token: str) -> tuple[str, ...]:
         """The words in a token of running text, spelled as in `entries` where they are there."""
-        if listed := self._listed(token):
+        if "\\" not in self.signs and token not in self.entries:
+            token = from_praat(token)
+        bare = token.strip("".join(sign for sign in PUNCTUATION if sign not in self.signs))
+        if listed := self.listed(token) or self.listed(bare):
             return (listed,)
-        signs, cased = (
-            (self.spelling.signs, self.spelling.keeps_case) if self.spelling else ("", False)
-        )
-        words: list[str] = []
-        for word in normalise_words(token, signs, cased):
-            readings = [[word]]
-            if self.alphabet != "letters" and not self.spelling:
-                # Quotation marks, compounds, and clitics such as l'eau.
-                readings += [[word.strip("'")], word.split("-"), re.findall("[^']+'?", word)]
-            found = ([self._listed(part) or "" for part in reading] for reading in readings)
-            words += next(filter(all, found), [word])
-        return tuple(words)
+        cased = bool(self.spelling and self.spelling.keeps_case)
+        whole = whole_words(token, self.signs, cased)
+        if self.alphabet == "letters" or self.spelling:
+            return tuple(self.listed(word) or word for word in whole)
+        for reading in (whole, normalise_words(token)):
+            if all(found := [self._listed_parts(word) for word in reading]):
+                return tuple(chain(*found))
+        return tuple(part for word in whole for part in self._listed_parts(word) or [word])
+
+    def _listed_parts(self, word: str) -> list[str]:
+        """Allows for quotation marks, compounds, clitics such as l'eau, and morpheme breaks."""
+        readings = [[word], [word.strip("'")], word.split("-"), re.findall("[^']+'?", word)]
+        readings += [[re.sub("[-=]", "", word)], re.split("[-=]", word)]
+        found = ([self.listed(part) or "" for part in reading] for reading in readings)
+        return next(filter(all, found), [])
 
     def generate(self, word: str, stand_ins: StandIns | None = None) -> Pronunciation:
         """Pronounce one of `words` by rule: in letters if that is the alphabet, or else in IPA."""
@@ -138,7 +158,7 @@ class Lexicon:
         return (guess,)
 
     def _keyword_words(self, text: str) -> list[str]:
-        tokens = [text] if self._listed(text) else text.split()
+        tokens = [text] if self.listed(text) else text.split()
         return [word for token in tokens for word in self.words(token)]
 
     def pronounce_keyword(

@@ -19,6 +19,9 @@ APOSTROPHES = str.maketrans(dict.fromkeys("’‘ʼꞌꞋ´`′", "'") | dict.fr
 JOINERS = "-=:·\u200c\u200d"
 DIACRITIC = "\u0300-\u036f\u1ab0-\u1aff\u1dc0-\u1dff"
 SILENT = {"", "-", "∅", "Ø", "NULL", '""'}
+_WORD_PART = rf"(?:[^\W_]|[{DIACRITIC}\u0900-\u0dff˥-˩'’=:-])"
+_INSIDE = re.compile(rf"(?<={_WORD_PART})[.~<>()\[\]{{}}+_‿^*|#!?@%$&°↑↓↗↘]+(?={_WORD_PART})")
+_QUESTION = "\ue000"
 ARROW = re.compile(r"^(?:[-=]*>|=|→)\s+")
 
 
@@ -47,6 +50,23 @@ def normalise_words(text: str, also_letters: str = "", keep_case: bool = False) 
     text = fold(text, keep_case).replace("--", " ")
     runs = ("".join(run).strip(edges) for inside, run in groupby(text, in_word) if inside)
     return tuple(word for word in runs if word.strip("'"))
+
+
+def whole_words(text: str, also_letters: str = "", keep_case: bool = False) -> tuple[str, ...]:
+    """As `normalise_words`, but a sign inside a word, as in s<um>ulat or ka~kain, does not end it.
+
+    A question mark between letters stays, as a glottal stop.
+    """
+
+    def inside(found: re.Match[str]) -> str:
+        signs, following = found[0], text[found.end()]
+        ends_sentence = ".." in signs or (signs[-1] in ".?!" and following.isupper())
+        if set(signs) & set(also_letters) or (ends_sentence and not keep_case):
+            return signs
+        return _QUESTION if signs == "?" else ""
+
+    words = normalise_words(_INSIDE.sub(inside, text), also_letters + _QUESTION, keep_case)
+    return tuple(word.replace(_QUESTION, "?") for word in words)
 
 
 def letters(word: str) -> tuple[str, ...]:

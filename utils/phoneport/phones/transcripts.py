@@ -1,26 +1,43 @@
 """From transcripts as they were typed to words that can be aligned."""
 
-import re
 from dataclasses import replace
 
 from phoneport.errors import InputError
 from phoneport.formats.audio.samples import duration
 from phoneport.formats.corpus import Corpus, Problem, Utterance
+from phoneport.phones.conventions import Conventions, Marks
 from phoneport.phones.inventory import Inventory
-from phoneport.phones.lexicon import Lexicon, Pronunciation
+from phoneport.phones.lexicon import UNKNOWN, Lexicon, Pronunciation
 
-# [laughs], ((door slams)), <unk>, and Kaldi's word for silence.
-NON_SPEECH = re.compile(r"\[[^\[\]]*\]|\(\([^()]*\)\)|<[^<>\s]*>|!SIL\b")
 # Twice the rate of quick speech.
 MAX_PHONES_PER_SECOND = 30
 
 
+def read_words(corpus: Corpus, lexicon: Lexicon, marks: Marks | None = None) -> Corpus:
+    """Every utterance with only its spoken words, and UNKNOWN where other speech may be.
+
+    What was written besides words is counted in `marks`.
+    """
+    texts = [" ".join(u.words) for u in corpus.utterances if u.words]
+    # A speaker who is only named after a recording or a tier labels no turn.
+    named = {u.speaker for u in corpus.utterances if u.speaker != u.recording}
+    conventions = Conventions.of(texts, (name for name in named if name[:1].isupper()))
+    return corpus.keeping(
+        replace(u, words=conventions.words(" ".join(u.words), lexicon, marks)) if u.words else u
+        for u in corpus.utterances
+    )
+
+
 def apply_lexicon(
-    corpus: Corpus, lexicon: Lexicon, inventory: Inventory | None = None
+    corpus: Corpus,
+    lexicon: Lexicon,
+    inventory: Inventory | None = None,
+    marks: Marks | None = None,
 ) -> tuple[Corpus, Lexicon]:
     """The utterances that can be aligned, and a lexicon whose `entries` hold all their words.
 
-    With a model's `inventory`, the words' pronunciations use only its phones.
+    UNKNOWN is the exception: it has no entry, but `Lexicon.pronounce` knows it. With a model's
+    `inventory`, the words' pronunciations use only its phones.
     """
     said: dict[str, tuple[Pronunciation, ...]] = {}
 
@@ -31,11 +48,10 @@ def apply_lexicon(
     def prepare(utterance: Utterance) -> Utterance | Problem:
         if utterance.words is None:
             return utterance.problem("no transcript", "has no transcript")
-        text = " ".join(utterance.words)
-        text = NON_SPEECH.sub(lambda m: m[0] if m[0] in lexicon.entries else " ", text)
-        words = tuple(word for token in text.split() for word in lexicon.words(token))
+        words = [word for word in utterance.words if word != UNKNOWN or word in lexicon.entries]
         if not words:
-            return utterance.problem("empty transcript", "has no words")
+            detail = ", only comments in brackets or placeholders" if utterance.words else ""
+            return utterance.problem("empty transcript", f"has no words{detail}")
         new, failures = {}, []
         for word in dict.fromkeys(word for word in words if word not in said):
             try:
@@ -43,14 +59,14 @@ def apply_lexicon(
             except InputError as error:
                 failures.append(error)
         if failures:
-            causes = "; ".join(failure.cause for failure in failures)
+            causes = "; ".join(dict.fromkeys(failure.cause for failure in failures))
             return utterance.problem("no pronunciation", f"has {causes}. {failures[0].remedy}")
         phones = sum(min(map(len, said.get(word) or new[word])) for word in words)
         if phones > MAX_PHONES_PER_SECOND * (seconds := duration(utterance)):
             detail = f"is too short for its transcript: {phones} phones in {seconds:.2f} s"
             return utterance.problem("too short", detail)
         said.update(new)
-        return replace(utterance, words=words)
+        return utterance
 
-    prepared = corpus.keeping(map(prepare, corpus.utterances))
+    prepared = corpus.keeping(map(prepare, read_words(corpus, lexicon, marks).utterances))
     return prepared, replace(lexicon, entries={**lexicon.entries, **said})

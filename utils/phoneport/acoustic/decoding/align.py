@@ -10,6 +10,7 @@ from phoneport.acoustic.decoding.graph import (
     SearchGraph,
     compile_graph,
     transcript_graph,
+    unknown_label,
 )
 from phoneport.acoustic.decoding.viterbi import Alignment, best_path
 from phoneport.acoustic.model import AcousticModel
@@ -24,6 +25,9 @@ _EXACT_SEARCH_LIMIT = 10_000_000
 _BEAMS = (200, 800, 3200)
 _GRAPHS_AT_ONCE, _GRAPHS_KEPT = 256, 2048
 _SHORTEST_SPAN = 0.005
+# Nats a second. A free choice of phones fits any speech a little better than its transcript does,
+# and without a cost an unknown word would eat its neighbours.
+_GUESS_COST = 150.0
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,8 @@ class Span:
 
 
 def alignment_graph(model: AcousticModel, transcript: Transcript) -> SearchGraph:
-    return compile_graph(transcript_graph(transcript, model.phone_ids), model)
+    graph = transcript_graph(transcript, model.phone_ids, model.score_scale)
+    return compile_graph(graph, model)
 
 
 def force(
@@ -45,14 +50,33 @@ def force(
     transitions: np.ndarray,
     lm_weight: float,
     first_beam: float | None = None,
+    guess_cost: float = 0.0,
 ) -> Alignment | None:
-    """`first_beam` is tried first, for speed."""
+    """`first_beam` is tried first, for speed. Each frame of an unknown word loses `guess_cost`."""
+    pdfs, guessed = scores.shape[1], graph.unit_labels < NO_LABEL
+    if guessed.any():
+        # The phones of unknown words get copies of the pdfs, which score less.
+        graph = graph._replace(unit_pdfs=graph.unit_pdfs + np.int32(pdfs) * guessed[:, None])
+        scores = np.hstack([scores, scores - np.float32(guess_cost)])
+        transitions = np.vstack([transitions, transitions])
     exact = len(scores) * len(graph.unit_pdfs) < _EXACT_SEARCH_LIMIT
     beams = [1e20] if exact else [beam * lm_weight for beam in _BEAMS]
     for beam in [first_beam, *beams] if first_beam else beams:
         if alignment := best_path(graph, scores, transitions, beam):
-            return alignment
+            return replace(alignment, pdfs=alignment.pdfs % pdfs)
     return None
+
+
+def _guess_cost(model: AcousticModel) -> float:
+    return _GUESS_COST * model.frame_shift / model.score_scale
+
+
+def forced_path(
+    model: AcousticModel, transcript: Transcript, scores: np.ndarray
+) -> Alignment | None:
+    """The transcript's best path through [frames, pdfs] scores. None if they are too few."""
+    graph = alignment_graph(model, transcript)
+    return force(graph, scores, model.transitions, model.lm_weight, None, _guess_cost(model))
 
 
 class Aligner:
@@ -65,11 +89,12 @@ class Aligner:
     def __call__(self, model: AcousticModel) -> Iterator[Alignment | None]:
         """None where the audio is too short for the transcript."""
         transitions = model.transitions.astype(np.float32)
+        beam, cost = self._first_beam, _guess_cost(model)
 
         def one(job: tuple[Example, tuple[SearchGraph, np.ndarray]]) -> Alignment | None:
             example, (graph, needed) = job
             scores = model.some_scores(example.features, needed)
-            path = force(graph, scores, transitions[needed], model.lm_weight, self._first_beam)
+            path = force(graph, scores, transitions[needed], model.lm_weight, beam, cost)
             return path and replace(path, pdfs=needed[path.pdfs])
 
         for first in range(0, len(self._examples), _GRAPHS_AT_ONCE):
@@ -104,18 +129,19 @@ def _times(model: AcousticModel, utterance: Utterance, alignment: Alignment) -> 
 
 
 def phone_spans(model: AcousticModel, utterance: Utterance, alignment: Alignment) -> list[Span]:
-    """The phones of a forced or a decoded path, without silence."""
+    """The phones of a forced or a decoded path, without silence and unknown words."""
     times = _times(model, utterance, alignment)
-    spoken = np.flatnonzero(alignment.phones)
+    spoken = np.flatnonzero((alignment.phones > 0) & (alignment.labels >= NO_LABEL))
     return [Span(model.phones[alignment.phones[i]], times[i], times[i + 1]) for i in spoken]
 
 
 def word_spans(model: AcousticModel, utterance: Utterance, alignment: Alignment) -> list[Span]:
-    """The words of a forced alignment."""
+    """The words of a forced alignment. An unknown one is there only if speech was heard for it."""
     times = _times(model, utterance, alignment)
     spans: dict[int, Span] = {}
-    for i, place in enumerate(alignment.labels.tolist()):
-        if place != NO_LABEL:
+    for i, label in enumerate(alignment.labels.tolist()):
+        if label != NO_LABEL:
+            place = max(label, unknown_label(label))
             start = spans[place].start if place in spans else times[i]
             spans[place] = Span((utterance.words or ())[place], start, times[i + 1])
     return list(spans.values())

@@ -1,7 +1,7 @@
 """Graphs of phones to search: a transcript, a phone n-gram, or any other network."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
@@ -18,6 +18,8 @@ _Place = tuple[frozenset[int], int, frozenset[int]]
 START, END = 0, 1
 NO_LABEL = -1
 _PAUSE_BETWEEN_WORDS = math.log(0.2)
+# Log scores of the first and of each further phone of an unknown word.
+_ANY_SPEECH, _ANY_PHONE = -10.0, -2.0
 
 
 @dataclass
@@ -49,8 +51,19 @@ class PhoneGraph:
         self.units.append((before, node, 0, NO_LABEL))
 
 
-def transcript_graph(transcript: Transcript, phone_ids: Mapping[str, int]) -> PhoneGraph:
-    """The words in order, with optional silence around each. A unit's label is its word's place."""
+def unknown_label(place: int) -> int:
+    """The label of the phones that are guessed for an unknown word. It is its own inverse."""
+    return NO_LABEL - 1 - place
+
+
+def transcript_graph(
+    transcript: Transcript, phone_ids: Mapping[str, int], scale: float = 1.0
+) -> PhoneGraph:
+    """The words in order, with optional silence around each. A unit's label is its word's place.
+
+    A word without phones is unknown: any phones or none may stand for it, under `unknown_label`.
+    `scale` is the model's `score_scale`.
+    """
     graph = PhoneGraph()
     node = START
     graph.allow_pause(START, 0.0)
@@ -62,12 +75,25 @@ def transcript_graph(transcript: Transcript, phone_ids: Mapping[str, int]) -> Ph
                     f"the model has no phone {unknown[0]!r}, needed for /{' '.join(phones)}/",
                     remedy="Use the model's own phones, or adapt it to this lexicon",
                 )
-            graph.add_phones(node, following, [phone_ids[phone] for phone in phones], place)
+            if phones:
+                graph.add_phones(node, following, [phone_ids[phone] for phone in phones], place)
+            else:
+                _add_any_speech(graph, node, following, phone_ids.values(), place, scale)
         graph.allow_pause(following, 0.0 if following == END else _PAUSE_BETWEEN_WORDS)
         node = following
     if not transcript:
         graph.links.append((START, END, 0.0))
     return graph
+
+
+def _add_any_speech(
+    graph: PhoneGraph, source: int, target: int, phones: Iterable[int], place: int, scale: float
+) -> None:
+    before, after = graph.node(), graph.node()
+    graph.units += [(before, after, phone, unknown_label(place)) for phone in phones if phone]
+    graph.links += [(source, before, _ANY_SPEECH / scale), (after, before, _ANY_PHONE / scale)]
+    graph.links += [(source, target, 0.0), (after, target, 0.0)]
+    graph.allow_pause(after, _PAUSE_BETWEEN_WORDS)
 
 
 def ngram_graph(ngram: PhoneNgram, lm_weight: float, phone_penalty: float) -> PhoneGraph:

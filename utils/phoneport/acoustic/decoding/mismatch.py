@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from phoneport.acoustic.decoding.align import alignment_graph, force
+from phoneport.acoustic.decoding.align import forced_path
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.training_set import Example
 from phoneport.parallel import progress, thread_map
@@ -23,8 +23,7 @@ def misfit(model: AcousticModel, example: Example) -> float:
     """
     scores = model.scores(example.features)
     scores -= scores.max(axis=1, keepdims=True)
-    graph = alignment_graph(model, example.transcript)
-    path = force(graph, scores, model.transitions, model.lm_weight)
+    path = forced_path(model, example.transcript, scores)
     if path is None:
         return np.inf
     spoken = (path.frame_phones > 0) | (scores.argmax(axis=1) >= model.states)
