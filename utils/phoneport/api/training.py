@@ -67,7 +67,7 @@ def _dev(path: PathLike | None, lexicon: Lexicon, options: Options) -> Corpus | 
     corpus, extended = apply_lexicon(open_corpus(path, options | {"speakers": ()}), lexicon)
 
     def check(utterance: Utterance) -> Utterance | Problem:
-        ways = (way for word in utterance.words or () for way in extended.entries[word])
+        ways = (way for word in utterance.words or () for way in extended.pronounce(word))
         if new := {phone for way in ways for phone in way} - set(lexicon.phones):
             return utterance.problem("unknown phone", f"has {min(new)!r}, which training lacks")
         return utterance

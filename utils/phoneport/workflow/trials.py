@@ -47,7 +47,7 @@ def cut_words(model: AcousticModel, examples: Sequence[Example], vocabulary: int
     alignment. Of words that sound the same, only the commonest takes part."""
     cuts = []
     for example, path in zip(examples, align(model, examples), strict=True):
-        for place in sorted(set(path.labels.tolist()) - {NO_LABEL}) if path else ():
+        for place in np.unique(path.labels[path.labels > NO_LABEL]).tolist() if path else ():
             assert path and example.utterance.words
             if len(phones := np.flatnonzero(path.labels == place)) >= FEWEST_PHONES:
                 first, last = path.bounds[[phones[0], phones[-1] + 1]].tolist()
