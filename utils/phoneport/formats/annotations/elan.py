@@ -1,20 +1,19 @@
 """ELAN annotation files (EAF)."""
 
 import logging
-import mimetypes
-import os
 import re
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from itertools import count, groupby
-from pathlib import Path, PurePosixPath
-from urllib.parse import unquote
+from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
 from phoneport.errors import InputError
+from phoneport.formats.annotations.elan_media import media_links, relink
+from phoneport.formats.annotations.links import Link, origin_in
 from phoneport.formats.annotations.tiers import Interval, Tier, without_overlaps
 from phoneport.formats.paths import readable_name
-from phoneport.formats.text.lines import parse_number
+from phoneport.formats.text.lines import parse_time
 from phoneport.formats.text.safe_xml import read_xml, write_xml
 
 log = logging.getLogger(__name__)
@@ -25,28 +24,12 @@ OUR_TYPE = "phoneport"
 MAX_REFERENCE_DEPTH = 100
 
 
-def _media_name(descriptor: Element) -> str:
-    url = descriptor.get("RELATIVE_MEDIA_URL") or descriptor.get("MEDIA_URL", "")
-    return readable_name(unquote(url).replace("\\", "/"))
-
-
-def _descriptor(root: Element, audio: Path | None) -> Element | None:
-    """The document's link to this recording, in whichever audio format."""
-    stem = audio and readable_name(audio.stem)
-    links = [d for d in root.iter("MEDIA_DESCRIPTOR") if PurePosixPath(_media_name(d)).stem == stem]
-    exact = [d for d in links if audio and _media_name(d).endswith(audio.suffix)]
-    return next(iter(exact + links), None)
-
-
-def _origin(root: Element, audio: Path | None, path: Path) -> float:
-    """Milliseconds into the recording at which ELAN's time line begins."""
-    descriptor = _descriptor(root, audio)
-    origin = "0" if descriptor is None else descriptor.get("TIME_ORIGIN", "0")
-    return parse_number(origin, "TIME_ORIGIN", path)
+def read_links(path: Path, encoding: str | None = None) -> list[Link]:
+    return media_links(read_xml(path, ROOT, encoding, until="HEADER"), path)
 
 
 def linked_media(path: Path, encoding: str | None = None) -> list[str]:
-    return [_media_name(d) for d in read_xml(path, ROOT, encoding).iter("MEDIA_DESCRIPTOR")]
+    return [readable_name(link.paths[-1]) for link in read_links(path, encoding) if link.paths]
 
 
 def _anchor(annotation: Element, by_id: dict[str | None, Element], path: Path) -> Element:
@@ -62,9 +45,9 @@ def _anchor(annotation: Element, by_id: dict[str | None, Element], path: Path) -
 def read_elan(path: Path, encoding: str | None = None, audio: Path | None = None) -> list[Tier]:
     """Tiers with times in `audio`. Subdivisions without times of their own are joined."""
     root = read_xml(path, ROOT, encoding)
-    origin = _origin(root, audio, path)
+    origin = 1000 * origin_in(media_links(root, path), audio, path)
     seconds = {
-        slot.get("TIME_SLOT_ID"): (parse_number(value, "a TIME_VALUE", path) + origin) / 1000
+        slot.get("TIME_SLOT_ID"): (parse_time(value, "a TIME_VALUE", path) + origin) / 1000
         for slot in root.iter("TIME_SLOT")
         if (value := slot.get("TIME_VALUE"))
     }
@@ -105,25 +88,6 @@ def _section(root: Element, tag: str, position: int) -> Element:
     return found
 
 
-def _link(root: Element, header: Element, audio: Path, path: Path, source: Path | None) -> None:
-    """Point the media links at their files from the folder of `path`."""
-
-    def relative(target: Path) -> str:
-        url = Path(os.path.relpath(target.absolute(), path.absolute().parent)).as_posix()
-        return url if url.startswith("../") else f"./{url}"
-
-    for descriptor in header.iter("MEDIA_DESCRIPTOR"):
-        if source and (url := descriptor.get("RELATIVE_MEDIA_URL")):
-            descriptor.set("RELATIVE_MEDIA_URL", relative(source.parent / url))
-    if (ours := _descriptor(root, audio)) is None:
-        header.insert(len(header.findall("MEDIA_DESCRIPTOR")), ours := Element("MEDIA_DESCRIPTOR"))
-    if not _media_name(ours) or _media_name(ours).endswith(audio.suffix):
-        # ELAN writes these addresses without percent-escapes.
-        ours.set("MEDIA_URL", f"file:///{Path(os.path.abspath(audio)).as_posix().lstrip('/')}")
-        ours.set("MIME_TYPE", mimetypes.guess_type(audio.name)[0] or "audio/*")
-        ours.set("RELATIVE_MEDIA_URL", relative(audio))
-
-
 def _last_number(root: Element, attribute: str) -> int:
     ids = (re.search(r"\d{1,18}$", element.get(attribute, "")) for element in root.iter())
     return max((int(match[0]) for match in ids if match), default=0)
@@ -141,8 +105,8 @@ def write_elan(
     header = _section(root, "HEADER", 0)
     header.attrib.setdefault("TIME_UNITS", "milliseconds")
     order = _section(root, "TIME_ORDER", list(root).index(header) + 1)
-    origin = _origin(root, audio, source or path)
-    _link(root, header, audio, path, source)
+    relink(header, audio, path, source or path)
+    origin = 1000 * origin_in(media_links(root, path), audio, path)
     slot_numbers = count(_last_number(root, "TIME_SLOT_ID") + 1)
     numbers = count(_last_number(root, "ANNOTATION_ID") + 1)
 
@@ -157,6 +121,7 @@ def write_elan(
         kind = {"LINGUISTIC_TYPE_ID": OUR_TYPE, "TIME_ALIGNABLE": "true"}
         root.insert(at, Element("LINGUISTIC_TYPE", kind, GRAPHIC_REFERENCES="false"))
     taken = [tier.get("TIER_ID", "") for tier in root.iterfind("TIER")]
+    early = 0
     for position, tier in enumerate(without_overlaps(tiers, taken), at):
         element = Element("TIER", LINGUISTIC_TYPE_REF=OUR_TYPE, TIER_ID=tier.name)
         if tier.participant:
@@ -164,8 +129,9 @@ def write_elan(
         root.insert(position, element)
         for interval in tier.intervals:
             start, end = (round(1000 * time - origin) for time in (interval.start, interval.end))
-            if end < 0:
-                continue  # before the time line begins
+            if end < 0 or (end == 0 and start < 0):
+                early += 1
+                continue
             annotation = SubElement(
                 SubElement(element, "ANNOTATION"),
                 "ALIGNABLE_ANNOTATION",
@@ -174,6 +140,8 @@ def write_elan(
                 TIME_SLOT_REF2=slot(max(end, start + 1)),
             )
             SubElement(annotation, "ANNOTATION_VALUE").text = interval.text
+    if early:
+        log.warning("%s lacks %d label(s) that end before its media offset", path, early)
     if (last := header.find("PROPERTY[@NAME='lastUsedAnnotationId']")) is None:
         last = SubElement(header, "PROPERTY", NAME="lastUsedAnnotationId")
     last.text = str(next(numbers) - 1)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from itertools import combinations
 from pathlib import Path
@@ -21,9 +21,12 @@ OTHER_NAMES = {
     "ft", "fte", "ftn", "free", "translation", "translations", "gloss", "glosses", "gls", "ge",
     "gl", "lit", "mb", "morph", "morpheme", "morphemes", "ps", "pos", "note", "notes", "nt",
     "comment", "comments", "ref", "segnum", "phone", "phones", "phonemes", "syllables", "tones",
-    "gesture", "gestures", "hits", "title", "interlinear", "paragraph", "lemma",
+    "gesture", "gestures", "title", "interlinear", "paragraph", "lemma",
 }
 # fmt: on
+# The tiers that hold a model's guesses, and the one that holds the corrections to them.
+GUESS_NAMES, CORRECTED = {"draft", "hits"}, "corrected"
+TRANSCRIPT, TRANSLATION = "transcript", "translation"
 MAX_JOINED_SECONDS = 20
 
 
@@ -38,13 +41,19 @@ class Interval:
 
 @dataclass(frozen=True)
 class Tier:
-    """Holds the labelled intervals only. `parent` names the ELAN tier that this one depends on."""
+    """Holds the labelled intervals only. `parent` names the ELAN tier that this one depends on.
+
+    `role` is TRANSCRIPT or TRANSLATION where the file's format says so. A tier that is not `timed`
+    has one interval, which is the whole recording.
+    """
 
     name: str
     intervals: tuple[Interval, ...]
     participant: str = ""
     parent: str = ""
     points: bool = False
+    role: str = field(default="", compare=False)
+    timed: bool = True
 
     @property
     def speaker(self) -> str:
@@ -58,12 +67,16 @@ def matches(name: str, patterns: Iterable[str]) -> bool:
     return any(name == p or fnmatchcase(name, p) for p in (clean(p).casefold() for p in patterns))
 
 
-def _name_words(tier: Tier) -> set[str]:
-    return set(re.findall(r"[^\W\d_]+", tier.name.partition("@")[0].lower()))
+def name_words(tier: Tier) -> set[str]:
+    return set(re.findall(r"[^\W\d_]+", clean(tier.name).partition("@")[0].lower()))
+
+
+def is_guess(tier: Tier) -> bool:
+    return bool(GUESS_NAMES & name_words(tier))
 
 
 def _rank(tier: Tier) -> int:
-    named = (rank for rank, names in enumerate(TRANSCRIPT_NAMES) if names & _name_words(tier))
+    named = (rank for rank, names in enumerate(TRANSCRIPT_NAMES) if names & name_words(tier))
     return max(named, default=len(TRANSCRIPT_NAMES) + bool(tier.parent))
 
 
@@ -85,22 +98,41 @@ def _rivals(a: Tier, b: Tier) -> bool:
     return one_speaker and (_parallel(a, b) or _parallel(b, a))
 
 
-def choose_tiers(tiers: Sequence[Tier], patterns: Sequence[str], path: Path) -> list[Tier]:
-    """The tiers that `patterns` name, or else the one that holds each speaker's transcript."""
-    filled = [tier for tier in tiers if tier.intervals and not tier.points]
-    names = ", ".join(repr(tier.name) for tier in filled)
-    if patterns:
-        if filled and not any(matches(tier.name, patterns) for tier in tiers):
-            cause = f"has no tier {' or '.join(map(repr, patterns))}"
-            raise InputError(cause, path, remedy=f"Its tiers are {names}")
-        return [tier for tier in filled if matches(tier.name, patterns)]
-    likely = [tier for tier in filled if not OTHER_NAMES & _name_words(tier)]
+def _best_named(tiers: Sequence[Tier]) -> list[Tier]:
+    likely = [t for t in tiers if not OTHER_NAMES & name_words(t) and t.role != TRANSLATION]
     chosen = [
         tier
         for tier in likely
         if _rank(tier) == min(_rank(other) for other in likely if other.speaker == tier.speaker)
     ]
-    chosen = [a for a in chosen if not any(_rank(b) < _rank(a) and _rivals(a, b) for b in chosen)]
+    return [a for a in chosen if not any(_rank(b) < _rank(a) and _rivals(a, b) for b in chosen)]
+
+
+def choose_tiers(tiers: Sequence[Tier], patterns: Sequence[str], path: Path) -> list[Tier]:
+    """The tiers that `patterns` name, or else the one that holds each speaker's transcript."""
+
+    def wanted(tier: Tier) -> bool:
+        """`tx` stands for `tx@Ana` too, unless there is a tier of just that name."""
+        inexact = [p for p in patterns if not any(matches(other.name, [p]) for other in tiers)]
+        return matches(tier.name, patterns) or matches(tier.name.partition("@")[0], inexact)
+
+    filled = [tier for tier in tiers if tier.intervals and not tier.points]
+    names = ", ".join(repr(tier.name) for tier in filled)
+    if patterns:
+        if filled and not any(map(wanted, tiers)):
+            cause = f"has no tier {' or '.join(map(repr, patterns))}"
+            raise InputError(cause, path, remedy=f"Its tiers are {names}")
+        return list(filter(wanted, filled))
+    if declared := [tier for tier in filled if tier.role == TRANSCRIPT]:
+        return declared
+    filled = [tier for tier in filled if not is_guess(tier)]
+    chosen = _best_named(filled)
+    chosen += [
+        tier
+        for tier in filled
+        if CORRECTED in name_words(tier)
+        and not any(tier is other or _rivals(tier, other) for other in chosen)
+    ]
     if any(_rivals(a, b) for a, b in combinations(chosen, 2)) or (filled and not chosen):
         cause = f"it is unclear which of the tiers {names} holds the transcript"
         raise InputError(cause, path, remedy="Name it with --tier")

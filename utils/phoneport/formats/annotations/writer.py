@@ -7,8 +7,10 @@ from pathlib import Path
 
 from phoneport.errors import InputError
 from phoneport.formats.annotations.elan import write_elan
+from phoneport.formats.annotations.links import name_key
+from phoneport.formats.annotations.pairing import pair
 from phoneport.formats.annotations.reader import (
-    ANNOTATION_SUFFIXES,
+    TABLE_SUFFIXES,
     TRANSCRIPT_SUFFIXES,
     read_tiers,
 )
@@ -16,6 +18,7 @@ from phoneport.formats.annotations.subtitle_writer import format_subtitles
 from phoneport.formats.annotations.textgrid import write_textgrid
 from phoneport.formats.annotations.tiers import Tier, free_name
 from phoneport.formats.audio.samples import audio_info
+from phoneport.formats.corpus import AUDIO_SUFFIXES
 from phoneport.formats.paths import file_name, make_output_folder, readable_name, refuse_overwriting
 from phoneport.formats.stores.atomic import write_text
 from phoneport.parallel import progress
@@ -33,8 +36,23 @@ def transcripts_beside(audio: Mapping[str, Path]) -> dict[str, list[Path]]:
     for folder in {file.parent for file in audio.values() if file.parent.is_dir()}:
         for file in sorted(folder.iterdir()):
             if file.suffix.lower() in TRANSCRIPT_SUFFIXES:
-                found[folder, readable_name(file.stem).casefold()].append(file)
-    return {name: found[f.parent, readable_name(f.stem).casefold()] for name, f in audio.items()}
+                found[folder, name_key(file.stem)].append(file)
+    return {name: found[f.parent, name_key(f.stem)] for name, f in audio.items()}
+
+
+def _linking(audio: Mapping[str, Path], encoding: str | None) -> dict[str, list[Path]]:
+    """For each recording, the ELAN files in its folder that belong to it under any name."""
+    found: dict[tuple[Path, str], list[Path]] = {}
+    for folder in {file.parent for file in audio.values() if file.parent.is_dir()}:
+        sounds, documents = defaultdict(list), defaultdict(list)
+        for file in sorted(folder.iterdir()):
+            if file.suffix.lower() == ".eaf":
+                documents[readable_name(file.stem)].append(file)
+            elif file.suffix.lower() in AUDIO_SUFFIXES:
+                sounds[readable_name(file.stem)].append(file)
+        pairs = pair(sounds, documents, encoding)
+        found |= {(folder, name): pairs.own[name] + pairs.shared[name] for name in sounds}
+    return {name: found.get((f.parent, readable_name(f.stem)), []) for name, f in audio.items()}
 
 
 class AnnotationWriter:
@@ -51,8 +69,9 @@ class AnnotationWriter:
         """`out` is a folder, or a file for one recording. `audio` gives each recording's file."""
         self.out, self.suffix, self.audio, self.encoding = out, SUFFIXES[format], audio, encoding
         self.sources = transcripts_beside(audio)
-        for name, path in annotations:
-            self.sources.setdefault(name, []).append(path)
+        linking = [(n, path) for n, paths in _linking(audio, encoding).items() for path in paths]
+        for name, path in (*annotations, *linking):
+            self.sources[name] = [*self.sources.get(name, ()), path]
         self.single = out.suffix.lower() == self.suffix.lower() and not out.is_dir()
         if self.single and len(audio) > 1:
             cause = f"is one file, and there are {len(audio)} recordings"
@@ -69,8 +88,11 @@ class AnnotationWriter:
 
     def _source(self, recording: str) -> Path | None:
         """The user's annotation file; in the output's format if there is a choice."""
-        preferred = (self.suffix.lower(), *ANNOTATION_SUFFIXES)
-        files = [file for file in self.sources[recording] if file.stat().st_size]
+        preferred = (
+            self.suffix.lower(),
+            *(s for s in TRANSCRIPT_SUFFIXES if s not in TABLE_SUFFIXES),
+        )
+        files = [file for file in self.sources[recording] if file.is_file() and file.stat().st_size]
         return next((f for suffix in preferred for f in files if f.suffix.lower() == suffix), None)
 
     def _write(self, recording: str, tiers: Sequence[Tier]) -> Path:

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import re
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -10,30 +9,31 @@ from pathlib import Path
 from phoneport.errors import InputError
 from phoneport.formats.corpus import AUDIO_SUFFIXES, Corpus, Problem, Utterance
 from phoneport.formats.paths import locate, readable_name
-from phoneport.formats.text.lines import as_field, parse_number
+from phoneport.formats.text.headings import HEADINGS
+from phoneport.formats.text.lines import as_field, parse_channel, parse_time
 from phoneport.formats.text.table import read_table, unprotect
 
 log = logging.getLogger(__name__)
 
+TIMES = ("start", "end", "duration")
 COLUMNS = {
     "audio": (
         *("audio", "path", "file", "filename", "file_name", "file_path", "audio_file"),
         *("audio_path", "audio_filepath", "wav", "wav_filename", "recording"),
     ),
-    "text": ("text", "sentence", "transcript", "transcription"),
-    "speaker": ("speaker", "speaker_id", "client_id", "participant"),
-    "start": ("start", "begin", "start_time", "begin_time", "begin_time_ss.msec", "tmin"),
-    "end": ("end", "stop", "end_time", "end_time_ss.msec", "tmax"),
-    "duration": ("duration", "dur"),
+    **HEADINGS,
+    **{f"{time}_ms": tuple(f"{name}_ms" for name in HEADINGS[time]) for time in TIMES},
+    "channel": ("channel",),
     "id": ("id", "utt", "utterance_id", "utt_id"),
 }
 AUDIO_FOLDERS = ("", "clips", "audio", "wav", "wavs")
 
 
-def _seconds(cell: str, what: str, path: Path, line: int) -> float:
-    """Seconds, or `[h:]mm:ss`."""
-    parts = cell.split(":") if re.fullmatch(r"(\d+:){1,2}[\d.,]+", cell) else [cell]
-    return float(sum(60**i * parse_number(p, what, path, line) for i, p in enumerate(parts[::-1])))
+def _seconds(row: dict[str, str], time: str, path: Path, line: int) -> float | None:
+    for column, units in ((time, 1), (f"{time}_ms", 1000)):
+        if row.get(column):
+            return parse_time(row[column], f"the {time}", path, line) / units
+    return None
 
 
 def _utterance(row: dict[str, str], path: Path, line: int, folders: list[Path]) -> Utterance:
@@ -41,20 +41,22 @@ def _utterance(row: dict[str, str], path: Path, line: int, folders: list[Path]) 
     found = (locate(name + suffix, folders) for suffix in ("", *AUDIO_SUFFIXES))
     if not name or (audio := next(filter(None, found), None)) is None:
         raise InputError(f"no such audio file {name!r}", path, line, "Correct the path")
-    start = _seconds(row["start"], "the start", path, line) if row.get("start") else 0.0
-    end = _seconds(row["end"], "the end", path, line) if row.get("end") else None
+    start, end = (_seconds(row, time, path, line) for time in ("start", "end"))
     # Without a start, a duration only describes the file, and may be rounded.
-    if end is None and row.get("start") and row.get("duration"):
-        end = start + _seconds(row["duration"], "the duration", path, line)
+    if end is None and start is not None:
+        length = _seconds(row, "duration", path, line)
+        end = None if length is None else start + length
     return Utterance(
         as_field(row.get("id", "")),
         "",
         Path(os.path.normpath(audio)) if ".." not in audio.parts else audio.resolve(),
         row.get("speaker", ""),
         tuple(unprotect(row.get("text", "")).split()) or None,
-        start,
+        start or 0.0,
         end,
         path,
+        " ".join(unprotect(row.get("translation", "")).split()),
+        parse_channel(row["channel"], path, line) if row.get("channel") else None,
     )
 
 
@@ -85,8 +87,10 @@ def read_list(path: Path, encoding: str | None = None) -> Corpus:
         raise InputError("has a header and no rows", path, remedy="Add one row per utterance")
     names = _recording_names({row.audio for row in rows})
     rows_of = Counter(row.audio for row in dict.fromkeys(rows))
-    untimed = Counter(row.audio for row in dict.fromkeys(rows) if row.end is None and not row.start)
-    if repeated := [audio for audio, count in untimed.items() if count > 1]:
+    untimed = Counter(
+        (row.audio, row.channel) for row in dict.fromkeys(rows) if row.end is None and not row.start
+    )
+    if repeated := [audio for (audio, _), count in untimed.items() if count > 1]:
         remedy = "If they are parts of it, give their seconds in the columns start and end"
         log.warning("%s: several rows cover the whole of %s. %s", path, repeated[0].name, remedy)
     numbers: Counter[Path] = Counter()

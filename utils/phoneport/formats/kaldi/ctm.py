@@ -22,6 +22,7 @@ class Token:
     text: str
     speaker: str = ""
     channel: int | None = None
+    confidence: float | None = None
 
 
 def write_ctm(path: Path, tokens: Iterable[Token]) -> None:
@@ -35,7 +36,7 @@ def write_ctm(path: Path, tokens: Iterable[Token]) -> None:
             )
     lines = (
         f"{names[t.recording]} {(t.channel or 0) + 1} {t.start:.3f} {t.end - t.start:.3f} "
-        f"{as_field(t.text)}\n"
+        f"{as_field(t.text)}{'' if t.confidence is None else f' {t.confidence:.3f}'}\n"
         for t in sorted(tokens, key=lambda t: (names[t.recording], t.channel or 0, t.start))
     )
     write_text(path, "".join(lines))

@@ -1,6 +1,7 @@
 """Kaldi data directories."""
 
 import hashlib
+import logging
 import os
 import shutil
 import subprocess
@@ -14,11 +15,14 @@ from phoneport.formats.audio.samples import duration
 from phoneport.formats.corpus import Corpus, Problem, Utterance
 from phoneport.formats.paths import locate
 from phoneport.formats.stores.atomic import write_text
-from phoneport.formats.text.lines import as_field, as_fields, parse_number, read_lines
+from phoneport.formats.text.lines import as_field, as_fields, parse_time, read_lines
+
+log = logging.getLogger(__name__)
 
 Table = dict[str, tuple[int, str]]
 # The recording, start, end and channel.
 Segment = tuple[str, float, float | None, int | None]
+TRANSLATIONS = ("translations.txt", "translation.txt", "translations", "translation")
 CHANNELS = {"A": 0, "B": 1} | {str(number): number for number in range(256)}
 
 
@@ -90,12 +94,24 @@ def _parse_segment(path: Path, line: int, value: str, recordings: Table) -> Segm
         raise InputError("is not a segment", path, line, "Write: utterance recording start end")
     if fields[0] not in recordings:
         raise InputError(f"recording {fields[0]} is not in wav.scp", path, line, "Add it")
-    start = parse_number(fields[1], "the start", path, line)
-    end = parse_number(fields[2], "the end", path, line)
+    start = parse_time(fields[1], "the start", path, line)
+    end = parse_time(fields[2], "the end", path, line)
     channel = None
     if fields[3:] and (channel := CHANNELS.get(fields[3].upper())) is None:
         raise InputError(f"the channel is {fields[3][:40]!r}", path, line, "Count it from 0")
     return fields[0], start, None if end == -1 else end, channel
+
+
+def _read_translations(folder: Path, encoding: str | None) -> dict[str, str]:
+    """By utterance. One table above several directories may serve them all."""
+    places = (base / name for base in (folder, folder.absolute().parent) for name in TRANSLATIONS)
+    if (path := next((place for place in places if place.is_file()), None)) is None:
+        return {}
+    try:
+        return {key: value for key, (_, value) in _read_table(path, encoding, []).items()}
+    except InputError as error:
+        log.warning("The translations are left out: %s", error)
+        return {}
 
 
 def read_kaldi_dir(folder: Path, encoding: str | None = None, allow_pipes: bool = False) -> Corpus:
@@ -108,6 +124,7 @@ def read_kaldi_dir(folder: Path, encoding: str | None = None, allow_pipes: bool 
         for name in ("wav.scp", "text", "utt2spk", "segments")
     )
     audio = _find_audio(folder, recordings, allow_pipes, problems)
+    translations = _read_translations(folder, encoding)
     spans: dict[str, Segment] = {}
     if not segments:
         spans = {key: (key, 0.0, None, None) for key in recordings}
@@ -130,7 +147,8 @@ def read_kaldi_dir(folder: Path, encoding: str | None = None, allow_pipes: bool 
             start,
             end,
             folder / "text" if key in text else None,
-            channel=channel,
+            translations.get(key, ""),
+            channel,
         )
         for key, (recording, start, end, channel) in sorted(spans.items())
         if recording in audio
@@ -161,6 +179,8 @@ def write_kaldi_dir(folder: Path, utterances: Iterable[Utterance]) -> None:
             + ("" if u.channel is None else f" {u.channel}")
             for u in ordered
         }
+    if translated := {u.id: " ".join(u.translation.split()) for u in ordered if u.translation}:
+        tables[TRANSLATIONS[0]] = translated
     # wav.scp goes first and comes back last, so a half-written directory is not a corpus.
     (folder / "wav.scp").unlink(missing_ok=True)
     for name, table in tables.items():

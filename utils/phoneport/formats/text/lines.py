@@ -11,6 +11,9 @@ from phoneport.errors import InputError
 
 MAX_FILE_BYTES = 1 << 30
 MAX_LINE_CHARACTERS = 1_000_000
+# In any unit: four months, in the 100 ns of HTK.
+MAX_TIME = 1e14
+CHANNEL_NAMES = {"left": 1, "l": 1, "a": 1, "right": 2, "r": 2, "b": 2}
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -132,7 +135,20 @@ def parse_number(field: str, what: str, path: Path, line: int | None = None) -> 
 def parse_time(field: str, what: str, path: Path, line: int | None = None) -> float:
     """Seconds, from a number of them or from `[h:]mm:ss`."""
     parts = field.split(":") if re.fullmatch(r"(\d+:){1,2}[\d.,]+", field) else [field]
-    return float(sum(60**i * parse_number(p, what, path, line) for i, p in enumerate(parts[::-1])))
+    time = float(sum(60**i * parse_number(p, what, path, line) for i, p in enumerate(parts[::-1])))
+    if abs(time) > MAX_TIME:
+        raise InputError(f"{what} is {field[:40]!r}, which is too large", path, line, "Correct it")
+    return time
+
+
+def parse_channel(field: str, path: Path | None = None, line: int | None = None) -> int:
+    """The position of a channel that people name: 1, `left` and A are all 0."""
+    name = field.strip().lower()
+    number = int(name) if re.fullmatch("[0-9]{1,3}", name) else CHANNEL_NAMES.get(name, 0)
+    if number < 1:
+        remedy = "Write left, right, or a number from 1"
+        raise InputError(f"there is no channel {field[:40]!r}", path, line, remedy)
+    return number - 1
 
 
 def as_fields(names: Iterable[str]) -> dict[str, str]:

@@ -19,12 +19,17 @@ DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)["']""")
 NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def read_xml(path: Path, root_tag: str, encoding: str | None = None) -> ElementTree.Element:
+def read_xml(
+    path: Path, root_tag: str, encoding: str | None = None, until: str = ""
+) -> ElementTree.Element:
+    """`until` names a child of the root after which nothing is parsed."""
     data = read_bytes(path, MAX_XML_BYTES)
     if (declared := DECLARED_ENCODING.match(data)) and not declared[1].lower().startswith(b"utf"):
         with suppress(InputError):  # An unknown name leaves the choice to the user.
             encoding = check_encoding(declared[1].decode())
     whole = decode(data, path, encoding)
+    if until and (end := whole.find(f"</{until}>")) >= 0:
+        whole = f"{whole[:end]}</{until}></{root_tag}>"
     text = whole.lstrip()
     try:
         root: ElementTree.Element = defusedxml.ElementTree.fromstring(text)

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from phoneport.errors import InputError
+from phoneport.formats.text.headings import plain_heading
 from phoneport.formats.text.lines import read_text
 
 HEADER_SEARCH_LINES = 20
 FORMULA = re.compile(r"'*[=+\-@]")
 WELL_QUOTED = re.compile(r'"(?:[^"]|"")*"')
 MAX_CELL_LINES = 50
-IN_SECONDS = re.compile(r"\s*[(\[](s|secs?|seconds)[)\]]$")
 
 
 def protect(cell: str) -> str:
@@ -70,8 +70,8 @@ def _find_header(
     """(line index, delimiter, width, position of each known column). A title may come first."""
     for index, line in enumerate(lines[:HEADER_SEARCH_LINES]):
         for delimiter in "\t,;|":
-            cells = [cell.strip().lower() for cell in split_cells(line[:10_000], delimiter)]
-            names = [re.sub(r"[\s-]+", "_", IN_SECONDS.sub("", cell)) for cell in cells]
+            headings = map(plain_heading, split_cells(line[:10_000], delimiter))
+            names = [f"{name}_ms" if units == 1000 else name for name, units in headings]
             found = {
                 column: names.index(present[0])
                 for column, aliases in columns.items()
