@@ -12,6 +12,7 @@ from phoneport.workflow.plans.rules import (
     step,
     subset,
     system_options,
+    target_language,
 )
 
 config = load_recipe(find_recipe(config.get("recipe", "demo")))

@@ -65,8 +65,7 @@ def on_a_full_disk(recipe: Path, folder: Path) -> str:
 
 
 def main() -> int:
-    parser = step_parser(__doc__)
-    parser.add_argument("folder", type=Path, help="a new folder to work in")
+    parser = step_parser(__doc__, "folder", folder="a new folder to work in")
     folder = parser.parse_args().folder.resolve()
     folder.mkdir(parents=True)
     subprocess.run([sys.executable, ROOT / "tests/tiny_recipe.py", folder], check=True)

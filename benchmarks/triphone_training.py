@@ -20,16 +20,13 @@ WARM_UP_UTTERANCES = 10
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "data")
     parser.add_argument("--wideband", action="store_true", help="16 kHz instead of 8")
     parser.add_argument("--out", type=Path, metavar="MODEL", help="keep the model")
-    parser.add_argument("data", type=Path)
     args = parser.parse_args()
 
-    lexicon, front_end = (
-        load_lexicon(args.data / "lexicon.txt"),
-        WIDEBAND if args.wideband else FrontEnd(),
-    )
+    lexicon = load_lexicon(args.data / "lexicon.txt")
+    front_end = WIDEBAND if args.wideband else FrontEnd()
     train, dev, test = (load_corpus(args.data / split) for split in ("train", "dev", "test"))
     few = train.keeping(train.utterances[:WARM_UP_UTTERANCES])
     train_tri(prepare(few, lexicon, front_end))  # compiles the kernels

@@ -1,14 +1,13 @@
 """Compare the word starts in a CTM file from `phoneport align` with those in an RTTM file."""
 
-import argparse
 from collections import defaultdict
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 
 from phoneport.formats.kaldi.ctm import Token, read_ctm
 from phoneport.formats.keywords.nist import read_rttm
+from phoneport.workflow.step import step_parser
 
 TOLERANCES_MS = (20, 50, 100)
 
@@ -22,10 +21,7 @@ def starts(tokens: Iterable[Token]) -> dict[tuple[str, str, int], float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("ctm", type=Path)
-    parser.add_argument("rttm", type=Path)
-    args = parser.parse_args()
+    args = step_parser(__doc__, "ctm rttm").parse_args()
     aligned, reference = starts(read_ctm(args.ctm)), starts(read_rttm(args.rttm))
     # A word that was not aligned counts as a miss.
     errors = np.array([1000 * (aligned.get(k, np.nan) - t) for k, t in reference.items()]).round()

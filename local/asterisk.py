@@ -4,17 +4,16 @@ import gzip
 from collections.abc import Iterator
 from pathlib import Path
 
-from phoneport.workflow.corpora.download import add_corpus_arguments, fetch, find
+from phoneport.workflow.corpora.download import (
+    corpus_arguments,
+    corpus_folders,
+    find,
+)
 from phoneport.workflow.corpora.prompts import Prompt, write_prompts
-from phoneport.workflow.step import run_step, step_parser
+from phoneport.workflow.step import run_step
 
 RELEASES = "https://downloads.asterisk.org/pub/telephony/sounds/releases"
 SPEAKERS = {"en": "allison", "es": "allison", "fr": "june", "it": "carlo", "ru": "ivr"}
-
-
-def download(language: str, downloads: Path | None) -> list[Path]:
-    name = f"asterisk-core-sounds-{language}"
-    return fetch([f"{name}-wav", name], f"{RELEASES}/{name}-wav-1.6.1.tar.gz", downloads)
 
 
 def prompts(language: str, folders: list[Path]) -> Iterator[Prompt]:
@@ -32,10 +31,9 @@ def prompts(language: str, folders: list[Path]) -> Iterator[Prompt]:
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    add_corpus_arguments(parser, list(SPEAKERS))
-    args = parser.parse_args()
-    folders = [args.folder] if args.folder else download(args.language, args.downloads)
+    args = corpus_arguments(__doc__, list(SPEAKERS))
+    name = f"asterisk-core-sounds-{args.language}"
+    folders = corpus_folders(args, [f"{name}-wav", name], f"{RELEASES}/{name}-wav-1.6.1.tar.gz")
     write_prompts(args.out, prompts(args.language, folders))
 
 

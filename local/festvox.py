@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from phoneport.formats.text.lines import read_text
-from phoneport.workflow.corpora.download import add_corpus_arguments, fetch, find
+from phoneport.workflow.corpora.download import (
+    corpus_arguments,
+    corpus_folders,
+    find,
+)
 from phoneport.workflow.corpora.prompts import Prompt, write_prompts
-from phoneport.workflow.step import run_step, step_parser
+from phoneport.workflow.step import run_step
 
 RELEASE = "https://downloads.sourceforge.net/festlang.berlios/msu_ru_nsh_clunits-0.5.tar.bz2"
 SENTENCE = re.compile(r'\(\s*(\S+)\s+"(.*)"\s*\)')
-
-
-def download(downloads: Path | None) -> list[Path]:
-    return fetch(["festvox-ru"], RELEASE, downloads)
 
 
 def prompts(folders: list[Path]) -> Iterator[Prompt]:
@@ -26,10 +26,8 @@ def prompts(folders: list[Path]) -> Iterator[Prompt]:
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    add_corpus_arguments(parser, ["ru"])
-    args = parser.parse_args()
-    write_prompts(args.out, prompts([args.folder] if args.folder else download(args.downloads)))
+    args = corpus_arguments(__doc__, ["ru"])
+    write_prompts(args.out, prompts(corpus_folders(args, ["festvox-ru"], RELEASE)))
 
 
 if __name__ == "__main__":

@@ -5,9 +5,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from phoneport.formats.text.lines import read_text
-from phoneport.workflow.corpora.download import add_corpus_arguments, fetch, find
+from phoneport.workflow.corpora.download import (
+    corpus_arguments,
+    corpus_folders,
+    find,
+)
 from phoneport.workflow.corpora.prompts import Prompt, write_prompts
-from phoneport.workflow.step import run_step, step_parser
+from phoneport.workflow.step import run_step
 
 RELEASE = "https://downloads.sourceforge.net/fillets/fillets-ng-data-1.0.1.tar.gz"
 # dialogId("name", "font_speaker", "English") dialogStr("translation"). Lines that no character
@@ -15,10 +19,6 @@ RELEASE = "https://downloads.sourceforge.net/fillets/fillets-ng-data-1.0.1.tar.g
 DIALOGUE = re.compile(
     r'dialogId\("([^"]+)",\s*"font_([^"]+)",\s*"(?:[^"\\]|\\.)*"\s*\)\s*dialogStr\("([^"\\]*)"\)'
 )
-
-
-def download(language: str, downloads: Path | None) -> list[Path]:
-    return fetch([f"fillets-ng-data-{language}", "fillets-ng-data"], RELEASE, downloads)
 
 
 def prompts(language: str, folders: list[Path]) -> Iterator[Prompt]:
@@ -31,10 +31,8 @@ def prompts(language: str, folders: list[Path]) -> Iterator[Prompt]:
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    add_corpus_arguments(parser, ["cs", "nl"])
-    args = parser.parse_args()
-    folders = [args.folder] if args.folder else download(args.language, args.downloads)
+    args = corpus_arguments(__doc__, ["cs", "nl"])
+    folders = corpus_folders(args, [f"fillets-ng-data-{args.language}", "fillets-ng-data"], RELEASE)
     write_prompts(args.out, prompts(args.language, folders))
 
 

@@ -7,8 +7,12 @@ import re
 
 from phoneport.formats.stores.atomic import write_text
 from phoneport.formats.text.lines import read_text
-from phoneport.workflow.corpora.download import add_corpus_arguments, fetch, find
-from phoneport.workflow.step import run_step, step_parser
+from phoneport.workflow.corpora.download import (
+    corpus_arguments,
+    corpus_folders,
+    find,
+)
+from phoneport.workflow.step import run_step
 
 RELEASE = "https://downloads.sourceforge.net/fillets/fillets-ng-data-1.0.1.tar.gz"
 PAIR = re.compile(
@@ -17,11 +21,8 @@ PAIR = re.compile(
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    add_corpus_arguments(parser, ["cs", "cs-en", "nl", "nl-en"])
-    args = parser.parse_args()
-
-    folders = [args.folder] if args.folder else fetch(["fillets-ng-data"], RELEASE, args.downloads)
+    args = corpus_arguments(__doc__, ["cs", "cs-en", "nl", "nl-en"])
+    folders = corpus_folders(args, ["fillets-ng-data"], RELEASE)
     language, _, in_english = args.language.partition("-")
     lines: dict[str, str] = {}
     for script in find(folders, f"script/*/dialogs_{language}.lua"):

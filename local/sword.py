@@ -10,8 +10,12 @@ from pathlib import Path
 from phoneport.errors import InputError
 from phoneport.formats.stores.atomic import write_text
 from phoneport.formats.text.lines import read_bytes
-from phoneport.workflow.corpora.download import fetch_package, find
-from phoneport.workflow.step import run_step, step_parser
+from phoneport.workflow.corpora.download import (
+    corpus_arguments,
+    fetch_package,
+    find,
+)
+from phoneport.workflow.step import run_step
 
 EDITIONS = ("web", "kjv", "sparv")
 CHAPTER = re.compile(r'<chapter [^>]*\bsID="([^"]+)"')
@@ -57,14 +61,8 @@ def verses(fragments: Iterable[str]) -> Iterator[tuple[str, str]]:
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument("--downloads", type=Path)
-    parser.add_argument("--folder", type=Path, help="an unpacked module; nothing is downloaded")
-    parser.add_argument("edition", choices=EDITIONS)
-    parser.add_argument("out", type=Path)
-    args = parser.parse_args()
-
-    folder = args.folder or fetch_package(f"sword-text-{args.edition}", args.downloads)
+    args = corpus_arguments(__doc__, EDITIONS)
+    folder = args.folder or fetch_package(f"sword-text-{args.language}", args.downloads)
     testaments = reversed(find([folder], "[no]t.bzv"))
     lines = (line for index in testaments for line in verses(entries(index)))
     write_text(args.out / "text", "".join(f"{key} {text}\n" for key, text in lines))

@@ -11,10 +11,13 @@ import soundfile
 
 from phoneport.errors import InputError
 from phoneport.phones.g2p import espeak_phones
-from phoneport.workflow.corpora.download import add_corpus_arguments
+from phoneport.workflow.corpora.download import (
+    corpus_arguments,
+    corpus_folders,
+)
 from phoneport.workflow.corpora.prompts import Prompt, script_words, write_prompts
-from phoneport.workflow.corpora.stamps import descriptions, download
-from phoneport.workflow.step import run_step, step_parser
+from phoneport.workflow.corpora.stamps import PACKAGES, RELEASE, descriptions
+from phoneport.workflow.step import run_step
 
 # Czech is the held-out language. Slovak is absent too, since eSpeak gives both the same sounds.
 # fmt: off
@@ -86,10 +89,8 @@ def prompts(language: str, folders: list[Path], audio: Path) -> Iterator[Prompt]
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    add_corpus_arguments(parser, list(LOCALES))
-    args = parser.parse_args()
-    folders = [args.folder] if args.folder else download(args.downloads)
+    args = corpus_arguments(__doc__, list(LOCALES))
+    folders = corpus_folders(args, PACKAGES, RELEASE)
     audio = args.out.resolve().with_name(f"{args.out.name}.audio")
     write_prompts(args.out, prompts(args.language, folders, audio))
 

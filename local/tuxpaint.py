@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from phoneport.workflow.corpora.download import add_corpus_arguments
+from phoneport.workflow.corpora.download import (
+    corpus_arguments,
+    corpus_folders,
+)
 from phoneport.workflow.corpora.prompts import Prompt, write_prompts
-from phoneport.workflow.corpora.stamps import descriptions, download
-from phoneport.workflow.step import run_step, step_parser
+from phoneport.workflow.corpora.stamps import PACKAGES, RELEASE, descriptions
+from phoneport.workflow.step import run_step
 
 LANGUAGES = ["be", "bg", "ca", "da", "el", "es", "fr", "ro", "ru"]
 
@@ -19,10 +22,8 @@ def prompts(language: str, folders: list[Path]) -> Iterator[Prompt]:
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    add_corpus_arguments(parser, LANGUAGES)
-    args = parser.parse_args()
-    folders = [args.folder] if args.folder else download(args.downloads)
+    args = corpus_arguments(__doc__, LANGUAGES)
+    folders = corpus_folders(args, PACKAGES, RELEASE)
     write_prompts(args.out, prompts(args.language, folders))
 
 

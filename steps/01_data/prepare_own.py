@@ -8,14 +8,14 @@ import json
 import logging
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
+from phoneport.api.inputs import Options, choose_lexicon, open_corpus
 from phoneport.errors import InputError
-from phoneport.formats.corpora.reader import read_corpus
 from phoneport.formats.corpus import Problem, Utterance
 from phoneport.formats.keywords.hits import read_keywords
 from phoneport.formats.keywords.nist import read_rttm, write_rttm
 from phoneport.formats.stores.atomic import atomic_folder, write_text
-from phoneport.phones.lexicon import build_lexicon
 from phoneport.phones.transcripts import apply_lexicon
 from phoneport.workflow import SPLITS
 from phoneport.workflow.corpora.data_dirs import check_new_or_ours, write_language
@@ -26,13 +26,11 @@ log = logging.getLogger("phoneport")
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "--lexicon --spelling out", spelling="a spelling-to-IPA table")
     parser.add_argument("--all", type=Path, metavar="CORPUS", help="to be split by the usual rule")
     for name in SPLITS:
         parser.add_argument(f"--{name}", type=Path, metavar="CORPUS")
-    parser.add_argument("--lexicon", type=Path)
     parser.add_argument("--alphabet", help="the lexicon's: ipa, arpabet or xsampa")
-    parser.add_argument("--spelling", type=Path, help="a spelling-to-IPA table")
     parser.add_argument("--voice", help="an eSpeak NG voice")
     parser.add_argument("--keywords", type=Path, help="default: long words of the test set")
     parser.add_argument("--rttm", type=Path, help="the test set's word times")
@@ -40,25 +38,18 @@ def main() -> None:
     parser.add_argument("--speakers", type=json.loads, default=(), help="a JSON list of speakers")
     parser.add_argument("--encoding", help="a legacy code page")
     parser.add_argument("--allow-pipes", action="store_true", help="run commands in wav.scp")
-    parser.add_argument("out", type=Path)
     args = parser.parse_args()
     if bool(args.all) == bool(args.train) or (args.all and (args.dev or args.test)):
         raise InputError("a corpus needs either `all`, or `train` with or without `dev` and `test`")
 
     check_new_or_ours(args.out, "lexicon.json")
-    lexicon = build_lexicon(args.lexicon, args.spelling, args.voice, args.alphabet, args.encoding)
+    options = cast(Options, vars(args))
+    lexicon = choose_lexicon(options)
     splits: dict[str, list[Utterance]] = {name: [] for name in SPLITS}
     problems: list[Problem] = []
     for name in ("all", *SPLITS):
         if path := getattr(args, name):
-            corpus = read_corpus(
-                path,
-                tiers=args.tiers,
-                speakers=args.speakers,
-                encoding=args.encoding,
-                allow_pipes=args.allow_pipes,
-            )
-            corpus, lexicon = apply_lexicon(corpus, lexicon)
+            corpus, lexicon = apply_lexicon(open_corpus(path, options), lexicon)
             if not corpus.utterances:
                 first = f": {corpus.problems[0]}" if corpus.problems else ""
                 raise InputError(f"holds no usable transcribed speech{first}", path)

@@ -1,7 +1,6 @@
 """Join the parts of a public corpus, pronounce its words and split it into train, dev and test."""
 
 import logging
-from pathlib import Path
 
 from phoneport.formats.kaldi.data_dir import read_kaldi_dir
 from phoneport.formats.stores.atomic import atomic_folder
@@ -18,10 +17,8 @@ log = logging.getLogger("phoneport")
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "parts... out", parts="outputs of the scripts in local/")
     parser.add_argument("--voice", required=True, help="an eSpeak NG voice, such as cs")
-    parser.add_argument("parts", type=Path, nargs="+", help="outputs of the scripts in local/")
-    parser.add_argument("out", type=Path)
     args = parser.parse_args()
 
     check_new_or_ours(args.out, "lexicon.json")

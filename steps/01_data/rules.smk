@@ -18,7 +18,7 @@ rule download:
     localrule: True
     params:
         step=lambda w: step(f"../local/{w.script}.py"),
-        options=lambda w: options({"folder": config["folders"].get(f"{w.script}-{w.variant}")}),
+        options=lambda w: options(folder=config["folders"].get(f"{w.script}-{w.variant}")),
     shell:
         "{params.step} {params.options} {wildcards.variant} {output} &>{log}"
 
@@ -34,10 +34,9 @@ rule prepare_public:
     wildcard_constraints:
         corpus=names_pattern(PUBLIC),
     params:
-        step=step("01_data/prepare_public.py", shared=True),
-        voice=lambda w: PUBLIC[w.corpus]["voice"],
+        options=lambda w: options(voice=PUBLIC[w.corpus]["voice"]),
     shell:
-        "{params.step} --voice={params.voice} {input} data/{wildcards.corpus} &>{log}"
+        step("01_data/prepare_public.py", "{params} {input} data/{wildcards.corpus}", shared=True)
 
 
 rule prepare_own:
@@ -49,11 +48,10 @@ rule prepare_own:
     wildcard_constraints:
         corpus=names_pattern(config["corpora"]),
     params:
-        step=step("01_data/prepare_own.py"),
         options=lambda w: options(config["corpora"][w.corpus]),
         fingerprint=lambda w: fingerprint(config["corpora"][w.corpus]),
     shell:
-        "{params.step} {params.options} data/{wildcards.corpus} &>{log}"
+        step("01_data/prepare_own.py", "{params.options} data/{wildcards.corpus}")
 
 
 rule subset:
@@ -67,7 +65,5 @@ rule subset:
         folder="data|features",
         minutes=r"[\d.]+",
     localrule: True
-    params:
-        step=step("01_data/subset.py"),
     shell:
-        "{params.step} --minutes={wildcards.minutes} {input} {output} &>{log}"
+        step("01_data/subset.py", "--minutes={wildcards.minutes} {input} {output}")

@@ -1,7 +1,5 @@
 """The first minutes of a fixed shuffle of a data directory. Smaller subsets lie in larger ones."""
 
-from pathlib import Path
-
 from phoneport.errors import InputError
 from phoneport.formats.audio.samples import duration
 from phoneport.formats.kaldi.data_dir import read_kaldi_dir, write_kaldi_dir
@@ -14,10 +12,8 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "data out", data="with or without features")
     parser.add_argument("--minutes", type=float, required=True)
-    parser.add_argument("data", type=Path, help="a Kaldi data directory, with or without features")
-    parser.add_argument("out", type=Path)
     args = parser.parse_args()
 
     check_new_or_ours(args.out, "minutes")

@@ -1,7 +1,5 @@
 """Join the outputs of `make_features.py --shard`, given in order."""
 
-from pathlib import Path
-
 from phoneport.formats.kaldi.data_dir import read_kaldi_dir, write_kaldi_dir
 from phoneport.formats.stores.atomic import atomic_folder, write_text
 from phoneport.workflow.corpora.data_dirs import check_new_or_ours
@@ -11,11 +9,7 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument("shards", type=Path, nargs="+")
-    parser.add_argument("out", type=Path)
-    args = parser.parse_args()
-
+    args = step_parser(__doc__, "shards... out").parse_args()
     check_new_or_ours(args.out, "*/feats.0000.ark")
     with atomic_folder(args.out) as folder:
         for front_end in args.shards[0].glob(f"*/{FRONT_END}"):

@@ -6,7 +6,6 @@ applied on reading, as front_end.json says.
 
 import json
 from dataclasses import asdict
-from pathlib import Path
 
 from phoneport.acoustic.features import FrontEnd, extract
 from phoneport.errors import InputError
@@ -15,20 +14,17 @@ from phoneport.formats.kaldi.data_dir import read_kaldi_dir, write_kaldi_dir
 from phoneport.formats.stores.atomic import write_text
 from phoneport.workflow.corpora.data_dirs import check_new_or_ours
 from phoneport.workflow.inputs import FRONT_END, write_speaker_statistics
-from phoneport.workflow.shards import add_shard_argument, take_shard
+from phoneport.workflow.shards import take_shard
 from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "--shard data... out")
     parser.add_argument("--rate", type=int, help="in Hz; audio is resampled to it")
     parser.add_argument("--bands", type=int, help="mel bands")
     parser.add_argument("--cepstra", type=int, help="0 keeps the log mel bands")
     parser.add_argument("--deltas", type=int, help="the highest order")
     parser.add_argument("--normalise", choices=["none", "mean", "variance"])
-    add_shard_argument(parser)
-    parser.add_argument("data", type=Path, nargs="+", help="Kaldi data directories")
-    parser.add_argument("out", type=Path)
     args = parser.parse_args()
 
     given = {name: getattr(args, name, None) for name in asdict(FrontEnd())}

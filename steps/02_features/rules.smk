@@ -12,10 +12,13 @@ if config["shards"] == 1:
         resources:
             mem_mb=1000,
         params:
-            step=step("02_features/make_features.py", shared=True),
             options=options(config["features"]),
         shell:
-            "{params.step} {params.options} {input} features/{wildcards.corpus} &>{log}"
+            step(
+                "02_features/make_features.py",
+                "{params} {input} features/{wildcards.corpus}",
+                shared=True,
+            )
 
 else:
 
@@ -29,10 +32,9 @@ else:
         resources:
             mem_mb=1000,
         params:
-            step=step("02_features/make_features.py", shared=True),
             options=lambda w: options(config["features"] | shard_option(config, w.shard)),
         shell:
-            "{params.step} {params.options} {input} {output} &>{log}"
+            step("02_features/make_features.py", "{params} {input} {output}", shared=True)
 
     rule join_features:
         input:
@@ -42,7 +44,5 @@ else:
         log:
             "log/features/{corpus}.log",
         localrule: True
-        params:
-            step=step("02_features/join_features.py"),
         shell:
-            "{params.step} {input} features/{wildcards.corpus} &>{log}"
+            step("02_features/join_features.py", "{input} features/{wildcards.corpus}")

@@ -10,10 +10,9 @@ rule pooled_lda:
     resources:
         mem_mb=1500,
     params:
-        step=step("03_train/train_lda.py", shared=True),
         options=options({key: config["multilingual"][key] for key in ("splice", "dimension")}),
     shell:
-        "{params.step} {params.options} {input.start} {input.languages} {output} &>{log}"
+        step("03_train/train_lda.py", "{params} {input} {output}", shared=True)
 
 
 rule language_dependent_lda:
@@ -27,7 +26,5 @@ rule language_dependent_lda:
         "log/train/lda.{corpora}.{corpus}.log",
     resources:
         mem_mb=1500,
-    params:
-        step=step("03_train/train_lda.py", shared=True),
     shell:
-        "{params.step} --like {input.like} {input.start} {input.language} {output} &>{log}"
+        step("03_train/train_lda.py", "--like {input} {output}", shared=True)

@@ -9,7 +9,5 @@ rule train_tri:
     threads: 2
     resources:
         mem_mb=1500,
-    params:
-        step=step("03_train/train_tri.py", shared=True),
     shell:
-        "{params.step} {input.start} {input.languages} {output} &>{log}"
+        step("03_train/train_tri.py", "{input} {output}", shared=True)

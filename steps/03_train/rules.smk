@@ -1,4 +1,4 @@
-from phoneport.workflow.plans.rules import round_folders, training_inputs
+from phoneport.workflow.plans.rules import repeated, round_folders, training_inputs
 
 
 wildcard_constraints:
@@ -20,10 +20,9 @@ if config["shards"] == 1:
         resources:
             mem_mb=1500,
         params:
-            step=step("03_train/train_mono.py", shared=True),
             options=options(config["training"]),
         shell:
-            "{params.step} {params.options} {input} {output} &>{log}"
+            step("03_train/train_mono.py", "{params} {input} {output}", shared=True)
 
 else:
     from phoneport.workflow.sharded_training import ROUNDS
@@ -38,10 +37,9 @@ else:
         resources:
             mem_mb=1500,
         params:
-            step=step("03_train/train_sharded.py", shared=True),
             options=options(config["training"]),
         shell:
-            "{params.step} {params.options} {input} {output} &>{log}"
+            step("03_train/train_sharded.py", "{params} {input} {output}", shared=True)
 
     rule training_round:
         input:
@@ -56,11 +54,10 @@ else:
         resources:
             mem_mb=1500,
         params:
-            step=step("03_train/train_sharded.py", shared=True),
             options=lambda w: options(shard_option(config, w.shard)),
-            previous=lambda _, input: [f"--previous {folder}" for folder in input.previous],
+            previous=lambda _, input: repeated("--previous", zip(input.previous)),
         shell:
-            "{params.step} {params.options} {params.previous} {input.languages} {output} &>{log}"
+            step("03_train/train_sharded.py", "{params} {input.languages} {output}", shared=True)
 
     rule finish_training:
         input:
@@ -70,7 +67,6 @@ else:
         log:
             "log/train/{corpora}.log",
         params:
-            step=step("03_train/train_sharded.py"),
-            previous=lambda _, input: [f"--previous {folder}" for folder in input],
+            previous=lambda _, input: repeated("--previous", zip(input)),
         shell:
-            "{params.step} {params.previous} {output} &>{log}"
+            step("03_train/train_sharded.py", "{params} {output}")

@@ -12,15 +12,13 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "aligned... out")
     for name in ("steps", "chunks", "seed"):
         parser.add_argument(f"--{name}", type=int, default=getattr(SCHEDULE, name))
     parser.add_argument(
         "--settings", type=json.loads, default={}, help="JSON: weight and respell, by name"
     )
     parser.add_argument("--checkpoint", type=Path, help="saved as it goes, and continued from")
-    parser.add_argument("aligned", type=Path, nargs="+")
-    parser.add_argument("model", type=Path)
     args = parser.parse_args()
 
     logging.getLogger("phoneport.acoustic.neural").setLevel(logging.DEBUG)
@@ -30,7 +28,7 @@ def main() -> None:
         weight, respell = given.get("weight", 1), given.get("respell", {})
         languages.append(Language(path.name, read_shard(path), weight, respell))
     schedule = replace(SCHEDULE, steps=args.steps, chunks=args.chunks, seed=args.seed)
-    save_model(pretrain(languages, schedule, args.checkpoint), args.model)
+    save_model(pretrain(languages, schedule, args.checkpoint), args.out)
 
 
 if __name__ == "__main__":

@@ -9,25 +9,19 @@ from pathlib import Path
 from phoneport.acoustic.storage import save_model
 from phoneport.workflow.inputs import load_languages
 from phoneport.workflow.sharded_training import run_round, start, updated_model
-from phoneport.workflow.shards import add_shard_argument
 from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument(
-        "--previous", type=Path, action="append", help="each shard of the last round"
-    )
-    parser.add_argument("--gaussians", type=int, help="default: by the amount of speech")
-    add_shard_argument(parser)
+    parser = step_parser(__doc__, "--gaussians --shard")
+    parser.add_argument("--previous", type=Path, action="append", help="the last round's shards")
     parser.add_argument("languages", type=Path, nargs="*", metavar="DATA LEXICON")
     parser.add_argument("out", type=Path)
     args = parser.parse_args()
 
     if args.previous and args.languages:
-        run_round(
-            load_languages(args.languages, args.shard), args.shard[0], args.previous, args.out
-        )
+        data = load_languages(args.languages, args.shard)
+        run_round(data, args.shard[0], args.previous, args.out)
     elif args.previous:
         save_model(updated_model(args.previous), args.out)
     elif args.languages:

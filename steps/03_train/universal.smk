@@ -25,8 +25,8 @@ FINDINGS.append("findings/universal.json")
 
 rule align_for_network:
     input:
-        speech=lambda w: NETWORK_SPEECH[w.name],
         aligner=lambda w: FIRST_NETWORK[w.name],
+        speech=lambda w: NETWORK_SPEECH[w.name],
     output:
         directory("aligned/{name}"),
     log:
@@ -36,12 +36,10 @@ rule align_for_network:
     resources:
         mem_mb=1500,
     params:
-        step=step("03_train/align_for_network.py", shared=True),
-        options=lambda w: options({"voice": ALL_LANGUAGES[w.name].get("voice")}),
+        options=lambda w: options(voice=ALL_LANGUAGES[w.name].get("voice")),
         flag=lambda w: "--network" if FIRST_NETWORK[w.name] else "",
     shell:
-        "{params.step} {params.options} {params.flag} {input.aligner} {input.speech} {output}"
-        " &>{log}"
+        step("03_train/align_for_network.py", "{params} {input} {output}", shared=True)
 
 
 # The checkpoint is no output of the rule, so that it outlives an interrupted job.
@@ -58,9 +56,7 @@ rule train_network:
     resources:
         mem_mb=3000,
     params:
-        step=step("03_train/train_network.py"),
-        schedule=lambda w: options(NETWORK_SCHEDULES[w.round]),
-        settings=lambda w: options({"settings": NETWORK_LANGUAGES[w.round]}),
+        options=lambda w: options(NETWORK_SCHEDULES[w.round], settings=NETWORK_LANGUAGES[w.round]),
+        checkpoint="--checkpoint=checkpoints/{round}",
     shell:
-        "{params.step} {params.schedule} {params.settings}"
-        " --checkpoint=checkpoints/{wildcards.round} {input} {output} &>{log}"
+        step("03_train/train_network.py", "{params} {input} {output}")

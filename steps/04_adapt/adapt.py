@@ -1,7 +1,5 @@
 """Adapt a source model to a target language, by any method of `phoneport adapt`."""
 
-from pathlib import Path
-
 from phoneport.acoustic.options import Options
 from phoneport.acoustic.storage import load_model
 from phoneport.api.training import adapt_speech
@@ -10,19 +8,14 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "--dev model data lexicon out", dev="to tune decoding weights on")
     parser.add_argument("--method", help="default: the best for this kind of source")
-    parser.add_argument("--dev", type=Path, help="data on which to tune the decoding weights")
-    parser.add_argument("source", help="a model, or `universal`")
-    parser.add_argument("data", type=Path)
-    parser.add_argument("lexicon", type=Path)
-    parser.add_argument("model", type=Path)
     args = parser.parse_args()
 
-    source, lexicon = load_model(args.source), load_lexicon(args.lexicon)
+    source, lexicon = load_model(args.model), load_lexicon(args.lexicon)
     speech, dev = load_corpus(args.data), args.dev and load_corpus(args.dev)
     extras = Options(read_features=load_features)
-    adapt_speech(source, speech, lexicon, args.model, args.method, dev, extras)
+    adapt_speech(source, speech, lexicon, args.out, args.method, dev, extras)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 rule adapt:
     input:
+        dev="features/{target}/dev",
         source=lambda w: pooled_model(config, w.target),
         data="features/{target}/{split}",
-        dev="features/{target}/dev",
         lexicon="data/{target}/lexicon.json",
     output:
         directory("adapted/{target}/{method}/{split}"),
@@ -12,8 +12,5 @@ rule adapt:
         method=names_pattern(config["adaptation"]["methods"]),
     resources:
         mem_mb=1000,
-    params:
-        step=step("04_adapt/adapt.py", shared=True),
     shell:
-        "{params.step} --method={wildcards.method} --dev {input.dev}"
-        " {input.source} {input.data} {input.lexicon} {output} &>{log}"
+        step("04_adapt/adapt.py", "--method={wildcards.method} --dev {input} {output}", shared=True)

@@ -45,14 +45,10 @@ def sizes(models: dict[str, list[GmmModel]], language: str) -> list[Result]:
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "--vocabulary --language decoded findings")
     fields = ("NAME", "FEATURES", "LEXICON", "MODEL", "LDA_MODEL")
-    parser.add_argument("--system", nargs=5, action="append", required=True, metavar=fields)
+    parser.add_repeated("--system", *fields)
     parser.add_argument("--pooled", nargs=2, required=True, metavar=fields[3:])
-    parser.add_argument("--vocabulary", type=int, default=60, help="of the isolated words")
-    parser.add_argument("--language", default="", help="for the tables' titles")
-    parser.add_argument("decoded", type=Path, help="a folder for what is recognised")
-    parser.add_argument("out", type=Path, help="a JSON file")
     args = parser.parse_args()
 
     pooled, results = [load_gmm(path) for path in args.pooled], []
@@ -77,7 +73,8 @@ def main() -> None:
                 trial = Trial.tuned(model, dev, test)
                 results += accuracies(args.decoded, trial, cuts, language=args.language, **labels)
     write_findings(
-        args.out, Findings([*results, *means(results), *sizes(models, args.language)], notes=[NOTE])
+        args.findings,
+        Findings([*results, *means(results), *sizes(models, args.language)], notes=[NOTE]),
     )
 
 

@@ -6,7 +6,6 @@ The seeds are made from SPARSE, and adapted on the utterances of DATA that SPARS
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from phoneport.acoustic.porting.seeds import SEEDS, STEPS, Seeds
 from phoneport.acoustic.storage import load_gmm
@@ -35,12 +34,11 @@ def speaker_folds(heard: Sequence[TrainingSet], test: TrainingSet) -> Iterator[l
     known = {example.utterance.speaker for data in heard for example in data.examples}
     groups = defaultdict(list)
     for example in test.examples:
-        groups[example.utterance.speaker if example.utterance.speaker in known else None].append(
-            example
-        )
-    for speaker, examples in groups.items():
+        speaker = example.utterance.speaker
+        groups[speaker if speaker in known else None].append(example)
+    for left_out, examples in groups.items():
         others = [
-            data.subset(e for e in data.examples if e.utterance.speaker != speaker)
+            data.subset(e for e in data.examples if e.utterance.speaker != left_out)
             for data in heard
         ]
         yield [*others, test.subset(examples)]
@@ -54,15 +52,8 @@ def seed_table(seeds: Seeds) -> str:
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "--language source sparse data dev test lexicon decoded findings")
     parser.add_argument("--leave-one-speaker-out", action="store_true")
-    parser.add_argument("--language", default="", help="for the tables' titles")
-    for name in ("source", "sparse", "data", "dev", "test", "lexicon"):
-        parser.add_argument(name, type=Path)
-    parser.add_argument(
-        "decoded", type=Path, help="a folder for the mappings and what is recognised"
-    )
-    parser.add_argument("out", type=Path, help="a JSON file")
     args = parser.parse_args()
 
     source, lexicon = load_gmm(args.source), load_lexicon(args.lexicon)
@@ -84,26 +75,18 @@ def main() -> None:
         "WER %": {e.utterance.id: e.utterance.words or () for e in test.examples},
     }
     heard: dict[tuple[str, str, str], dict[str, Sequence[str]]] = defaultdict(dict)
-    folds = (
-        list(speaker_folds([sparse, data, dev], test))
-        if args.leave_one_speaker_out
-        else [[sparse, data, dev, test]]
-    )
+    folds, remedy = [[sparse, data, dev, test]], "Ask for fewer sparse minutes"
+    if args.leave_one_speaker_out:
+        folds = list(speaker_folds([sparse, data, dev], test))
+        remedy = "Leaving one speaker out needs several"
     if not all(fold[0].examples and fold[1].examples for fold in folds):
-        remedy = (
-            "Leaving one speaker out needs several"
-            if args.leave_one_speaker_out
-            else "Ask for fewer sparse minutes"
-        )
-        raise InputError(
-            "no speech is left for the seeds, or to adapt on", args.data, remedy=remedy
-        )
+        cause = "no speech is left for the seeds, or to adapt on"
+        raise InputError(cause, args.data, remedy=remedy)
     for number, (sparse, data, dev, test) in enumerate(folds, 1):
         seeds = Seeds(source, sparse)
         write_text(args.decoded / f"seeds.{number}.tsv", seed_table(seeds))
-        bigram = estimate_ngram(
-            (e.transcript for e in sparse.examples + data.examples), sparse.phones
-        )
+        transcripts = (example.transcript for example in sparse.examples + data.examples)
+        bigram = estimate_ngram(transcripts, sparse.phones)
         for seed in SEEDS:
             for step, adapt in STEPS.items():
                 model = replace(adapt(getattr(seeds, seed), data), ngram=bigram)
@@ -112,19 +95,11 @@ def main() -> None:
                 heard["WER %", seed, step] |= trial.words(grammar)
 
     tables = {"PER %": "Seed models, phone bigram", "WER %": "Seed models, phrase grammar"}
-    results = [
-        score(
-            args.decoded,
-            references[measure],
-            said,
-            table=tables[measure],
-            language=args.language,
-            system=NAMES[seed],
-            condition=NAMES[step],
-            measure=measure,
-        )
-        for (measure, seed, step), said in heard.items()
-    ]
+    results = []
+    for (measure, seed, step), said in heard.items():
+        labels = {"table": tables[measure], "language": args.language, "measure": measure}
+        labels |= {"system": NAMES[seed], "condition": NAMES[step]}
+        results.append(score(args.decoded, references[measure], said, **labels))
     distances = HeatMap(
         f"Earth Mover's Distance, {args.language}",
         "target phone",
@@ -134,7 +109,7 @@ def main() -> None:
         source.phones[1:],
         seeds.distances[1:, 1:].sum(axis=2).tolist(),
     )
-    write_findings(args.out, Findings(results, heat_maps=[distances], notes=[note]))
+    write_findings(args.findings, Findings(results, heat_maps=[distances], notes=[note]))
 
 
 if __name__ == "__main__":

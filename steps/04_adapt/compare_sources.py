@@ -1,7 +1,7 @@
 """Köhler's Table 3: each source's dissimilarity to the target, and its accuracy after direct
 transfer, BOOT and MAP. The sources are listed nearest first."""
 
-from pathlib import Path
+from itertools import product
 
 import numpy as np
 
@@ -19,45 +19,22 @@ METHODS = {"direct": lambda seed, data: seed, "BOOT": boot_map.boot, "MAP": boot
 def correlations(results: list[Result], distances: dict[str, float], pool: str) -> list[Result]:
     """Pearson's r over the sources, with and without the pool, which tends to dominate it."""
     rows = []
-    for measure in dict.fromkeys(result.measure for result in results):
-        for method in METHODS:
-            own = [r for r in results if (r.measure, r.condition) == (measure, method)]
-            for label, group in (
-                ("", own),
-                (", without the pool", [r for r in own if r.system != pool]),
-            ):
-                pairs = np.array([(distances[r.system], r.value) for r in group])
-                if len(pairs) > 2 and pairs.std(axis=0).all():
-                    labels = (
-                        own[0].language,
-                        measure.removesuffix(" %") + label,
-                        method,
-                        "Pearson's r",
-                    )
-                    value = np.corrcoef(pairs.T)[0, 1]
-                    rows.append(Result("Dissimilarity against accuracy", *labels, value, digits=2))
+    for measure, method in product(dict.fromkeys(r.measure for r in results), METHODS):
+        own = [r for r in results if (r.measure, r.condition) == (measure, method)]
+        groups = {"": own, ", without the pool": [r for r in own if r.system != pool]}
+        for label, group in groups.items():
+            pairs = np.array([(distances[r.system], r.value) for r in group])
+            if len(pairs) > 2 and pairs.std(axis=0).all():
+                system, value = measure.removesuffix(" %") + label, np.corrcoef(pairs.T)[0, 1]
+                labels = ("Dissimilarity against accuracy", own[0].language, system, method)
+                rows.append(Result(*labels, "Pearson's r", value, digits=2))
     return rows
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument(
-        "--system",
-        nargs=2,
-        action="append",
-        required=True,
-        metavar=("NAME", "MODEL"),
-        help="a source; give the pool last",
-    )
-    parser.add_argument(
-        "--aligner", required=True, metavar="MODEL", help="a target model, to cut out test words"
-    )
-    parser.add_argument("--vocabulary", type=int, default=60, help="of the isolated words")
-    parser.add_argument("--language", default="", help="for the tables' titles")
-    for name in ("data", "dev", "test", "lexicon"):
-        parser.add_argument(name, type=Path)
-    parser.add_argument("decoded", type=Path, help="a folder for what is recognised")
-    parser.add_argument("out", type=Path, help="a JSON file")
+    parser = step_parser(__doc__, "--vocabulary --language data dev test lexicon decoded findings")
+    parser.add_repeated("--system", "NAME", "MODEL", help="a source; give the pool last")
+    parser.add_argument("--aligner", required=True, help="a target model, to cut out test words")
     args = parser.parse_args()
 
     sources = {name: load_gmm(path) for name, path in args.system}
@@ -83,16 +60,11 @@ def main() -> None:
         method: (list(distances.values()), [r.value for r in results[::2] if r.condition == method])
         for method in METHODS
     }
-    plot = Plot(
-        f"Transfer from each source, {args.language}",
-        "dissimilarity",
-        results[0].measure,
-        series,
-        "points",
-    )
+    title = f"Transfer from each source, {args.language}"
+    plot = Plot(title, "dissimilarity", results[0].measure, series, "points")
     note = f"Dissimilarity, BOOT, MAP and the bigram use {data.minutes:.1f} minutes of the target."
     rows = [*ranking, *results, *correlations(results, distances, pool)]
-    write_findings(args.out, Findings(rows, [plot], notes=[note]))
+    write_findings(args.findings, Findings(rows, [plot], notes=[note]))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,5 @@
 """Recognise the phones of each utterance, as lines of `utterance phone phone ...`."""
 
-from pathlib import Path
-
 from phoneport.acoustic.decoding.phone_loop import decode, spoken_phones
 from phoneport.acoustic.storage import load_model
 from phoneport.formats.stores.atomic import write_text
@@ -10,12 +8,7 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument("model")
-    parser.add_argument("data", type=Path)
-    parser.add_argument("out", type=Path)
-    args = parser.parse_args()
-
+    args = step_parser(__doc__, "model data out").parse_args()
     model, corpus = load_model(args.model), load_corpus(args.data)
     paths = decode(model, load_features(corpus, model.front_end))
     pairs = zip(corpus.utterances, paths, strict=True)

@@ -17,6 +17,7 @@ RANKED_SOURCES = {
     + [("IPA pool", f"models_lda/{pool}/pooled")]
     for target, pool in POOLS.items()
 }
+RANKING_SPLITS = [subset(config["multilingual"]["minutes"]), "dev", "test"]
 FINDINGS += expand("findings/multilingual.pooling.{pool}.json", pool=POOLED_LANGUAGES)
 FINDINGS += expand("findings/multilingual.sources.{target}.json", target=POOLS)
 
@@ -25,11 +26,7 @@ rule compare_pooling:
     input:
         pooled=["models/{corpora}", "models_lda/{corpora}/pooled"],
         own=lambda w: [path for _, _, *paths in POOLED_LANGUAGES[w.corpora] for path in paths],
-        features=lambda w: expand(
-            "features/{source}/{split}",
-            source=w.corpora.split("+"),
-            split=["train", "dev", "test"],
-        ),
+        features=lambda w: expand("features/{c}/{split}", c=w.corpora.split("+"), split=SPLITS),
     output:
         directory("multilingual/pooling/{corpora}"),
         "findings/multilingual.pooling.{corpora}.json",
@@ -38,26 +35,18 @@ rule compare_pooling:
     resources:
         mem_mb=1500,
     params:
-        step=step("04_adapt/compare_pooling.py"),
         systems=lambda w: system_options(POOLED_LANGUAGES[w.corpora]),
-        options=lambda w: options(
-            {
-                "vocabulary": config["multilingual"]["vocabulary"],
-                "language": w.corpora if len(POOLED_LANGUAGES) > 1 else None,
-            }
-        ),
+        vocabulary=options(vocabulary=config["multilingual"]["vocabulary"]),
+        language=lambda w: options(language=w.corpora if len(POOLED_LANGUAGES) > 1 else None),
     shell:
-        "{params.step} {params.options} {params.systems} --pooled {input.pooled} {output} &>{log}"
+        step("04_adapt/compare_pooling.py", "{params} --pooled {input.pooled} {output}")
 
 
 rule compare_sources:
     input:
         sources=lambda w: [model for _, model in RANKED_SOURCES[w.target]],
         aligner="models/{target}",
-        data=[
-            f"features/{{target}}/{split}"
-            for split in (subset(config["multilingual"]["minutes"]), "dev", "test")
-        ],
+        data=expand("features/{{target}}/{split}", split=RANKING_SPLITS),
         lexicon="data/{target}/lexicon.json",
     output:
         directory("multilingual/sources/{target}"),
@@ -67,14 +56,11 @@ rule compare_sources:
     resources:
         mem_mb=1500,
     params:
-        step=step("04_adapt/compare_sources.py"),
         systems=lambda w: system_options(RANKED_SOURCES[w.target]),
-        options=lambda w: options(
-            {
-                "vocabulary": config["multilingual"]["vocabulary"],
-                "language": language_name(config, w.target),
-            }
-        ),
+        vocabulary=options(vocabulary=config["multilingual"]["vocabulary"]),
+        language=target_language(config),
     shell:
-        "{params.step} {params.options} {params.systems} --aligner {input.aligner}"
-        " {input.data} {input.lexicon} {output} &>{log}"
+        step(
+            "04_adapt/compare_sources.py",
+            "{params} --aligner {input.aligner} {input.data} {input.lexicon} {output}",
+        )

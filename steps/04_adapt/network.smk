@@ -16,7 +16,5 @@ rule adapt_network:
     threads: 2
     resources:
         mem_mb=3000,
-    params:
-        step=step("04_adapt/adapt.py", shared=True),
     shell:
-        "{params.step} {input.source:q} {input.data} {input.lexicon} {output} &>{log}"
+        step("04_adapt/adapt.py", "{input:q} {output}", shared=True)

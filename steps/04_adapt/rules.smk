@@ -12,7 +12,5 @@ rule decode:
         "log/decode/{target}.{method}.{split}.log",
     resources:
         mem_mb=1000,
-    params:
-        step=step("04_adapt/decode.py"),
     shell:
-        "{params.step} {input.model} {input.data} {output} &>{log}"
+        step("04_adapt/decode.py", "{input} {output}")

@@ -26,12 +26,7 @@ rule compare_seeds:
     resources:
         mem_mb=1500,
     params:
-        step=step("04_adapt/compare_seeds.py"),
-        options=lambda w: options(
-            {
-                "leave_one_speaker_out": SEED_MAPPING["leave_one_speaker_out"],
-                "language": language_name(config, w.target),
-            }
-        ),
+        options=options(leave_one_speaker_out=SEED_MAPPING["leave_one_speaker_out"]),
+        language=target_language(config),
     shell:
-        "{params.step} {params.options} {input.source} {input.data} {input.lexicon} {output} &>{log}"
+        step("04_adapt/compare_seeds.py", "{params} {input} {output}")

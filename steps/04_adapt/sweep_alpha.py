@@ -50,89 +50,53 @@ def cluster_table(transfer: Transfer, source: GmmModel) -> str:
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument(
-        "--alphas", type=json.loads, default=[0.1, 0.3, 1], help="a JSON list; 0 is always added"
-    )
-    parser.add_argument("--clusters", type=int, default=0, help="default: one per target phone")
-    parser.add_argument("--language", default="", help="for the tables' titles")
-    parser.add_argument(
-        "--aligner", required=True, metavar="MODEL", help="a target model, to label test frames"
-    )
-    parser.add_argument(
-        "--source-data", nargs="+", type=Path, required=True, metavar="DATA LEXICON"
-    )
-    parser.add_argument(
-        "--data", nargs="+", type=Path, required=True, help="amounts of target speech"
-    )
-    parser.add_argument("--source", required=True, metavar="MODEL")
-    for name in ("dev", "test", "lexicon"):
-        parser.add_argument(name, type=Path)
-    parser.add_argument(
-        "decoded", type=Path, help="a folder for the clusters and what is recognised"
-    )
-    parser.add_argument("out", type=Path, help="a JSON file")
+    parser = step_parser(__doc__, "--language dev test lexicon decoded findings")
+    add = parser.add_argument
+    add("--alphas", type=json.loads, default=[0.1, 0.3, 1], help="a JSON list; 0 is always added")
+    add("--clusters", type=int, default=0, help="default: one per target phone")
+    add("--aligner", required=True, metavar="MODEL", help="a target model, to label test frames")
+    add("--source-data", nargs="+", type=Path, required=True, metavar="DATA LEXICON")
+    add("--data", nargs="+", type=Path, required=True, help="amounts of target speech")
+    add("--source", required=True, metavar="MODEL")
     args = parser.parse_args()
 
-    source, aligner, lexicon = (
-        load_gmm(args.source),
-        load_gmm(args.aligner),
-        load_lexicon(args.lexicon),
-    )
+    source, aligner = load_gmm(args.source), load_gmm(args.aligner)
+    lexicon = load_lexicon(args.lexicon)
     tokens = source_tokens(source, load_languages(args.source_data))
     dev, test = (
         load_training_set(f, lexicon, source.front_end).examples for f in (args.dev, args.test)
     )
     paths = align(aligner, load_training_set(args.test, lexicon, aligner.front_end).examples)
     truths = [path.frame_phones if path else None for path in paths]
-    alphas, sweep, results, curves = sorted({0, *args.alphas}), [], [], {}
+    alphas, results, curves = sorted({0, *args.alphas}), [], {}
     for folder in args.data:
-        data, amount = (
-            load_training_set(folder, lexicon, source.front_end),
-            f"{training_minutes(folder):g} min",
-        )
+        data = load_training_set(folder, lexicon, source.front_end)
+        amount = f"{training_minutes(folder):g} min"
         transfer = Transfer.prepare(source, tokens, data, args.clusters)
         write_text(args.decoded / f"clusters.{folder.name}.tsv", cluster_table(transfer, source))
         chosen: dict[str, AcousticModel] = {}
         for criterion, name in CRITERIA.items():
-            models, rates = [], []
-            for alpha in alphas:
-                trial = Trial.tuned(transfer.train(criterion, alpha), dev, dev)
-                models.append(trial.model)
-                rates.append(count_errors(true_phones(dev), trial.phones()).rate)
-                sweep.append(
-                    Result(
-                        "Sweep of alpha on dev",
-                        args.language,
-                        f"{name}, {amount}",
-                        f"{alpha:g}",
-                        "PER %",
-                        rates[-1],
-                    )
-                )
+            trials = [Trial.tuned(transfer.train(criterion, alpha), dev, dev) for alpha in alphas]
+            rates = [count_errors(true_phones(dev), trial.phones()).rate for trial in trials]
             curves[f"{name}, {amount}"] = (alphas, rates)
-            chosen |= {"target only": models[0], name: models[1 + int(np.argmin(rates[1:]))]}
+            best = trials[1 + int(np.argmin(rates[1:]))]
+            chosen |= {"target only": trials[0].model, name: best.model}
         for name, model in chosen.items():
-            trial = Trial(model, test)
-            labels = {
-                "table": f"Transfer learning with {amount}",
-                "language": args.language,
-                "system": name,
-                "condition": "",
-            }
+            trial, table = Trial(model, test), f"Transfer learning with {amount}"
+            labels = {"table": table, "language": args.language, "system": name, "condition": ""}
+            heard = (args.decoded / folder.name, true_phones(test), trial.phones())
             results += [
                 Result(**labels, measure="alpha", value=model.made["alpha"], digits=2),
                 frame_accuracy(trial.frame_classes(transfer.occupancy), truths, **labels),
-                score(
-                    args.decoded / folder.name,
-                    true_phones(test),
-                    trial.phones(),
-                    measure="PER %",
-                    **labels,
-                ),
+                score(*heard, measure="PER %", **labels),
             ]
+    sweep = [
+        Result("Sweep of alpha on dev", args.language, system, f"{alpha:g}", "PER %", rate)
+        for system, curve in curves.items()
+        for alpha, rate in zip(*curve, strict=True)
+    ]
     plot = Plot(f"Sweep of alpha on dev, {args.language}", "alpha", "PER %", curves)
-    write_findings(args.out, Findings([*sweep, *results], [plot], notes=[NOTE]))
+    write_findings(args.findings, Findings([*sweep, *results], [plot], notes=[NOTE]))
 
 
 if __name__ == "__main__":

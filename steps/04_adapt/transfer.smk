@@ -19,15 +19,11 @@ rule sweep_alpha:
     resources:
         mem_mb=1500,
     params:
-        step=step("04_adapt/sweep_alpha.py"),
-        options=lambda w: options(
-            {
-                "alphas": config["transfer"]["alphas"],
-                "clusters": config["transfer"].get("clusters"),
-                "language": language_name(config, w.target),
-            }
-        ),
+        options=options({key: config["transfer"].get(key) for key in ("alphas", "clusters")}),
+        language=target_language(config),
     shell:
-        "{params.step} {params.options} --source-data {input.source_data} --data {input.data}"
-        " --aligner {input.aligner} --source {input.source}"
-        " {input.dev} {input.test} {input.lexicon} {output} &>{log}"
+        step(
+            "04_adapt/sweep_alpha.py",
+            "{params} --source-data {input.source_data} --data {input.data} --aligner {input.aligner}"
+            " --source {input.source} {input.dev} {input.test} {input.lexicon} {output}",
+        )

@@ -1,6 +1,5 @@
 """Write stored lattices in Kaldi's text form (lattices.txt, phones.txt) or as HTK SLF files."""
 
-from pathlib import Path
 from urllib.parse import quote
 
 from phoneport.formats.kaldi.compact_lattice import write_kaldi_lattices
@@ -10,19 +9,17 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "lattices... folder", lattices="from make_lattices.py")
     parser.add_argument("--format", choices=["kaldi", "slf"], default="kaldi")
-    parser.add_argument("lattices", type=Path, nargs="+", help="from make_lattices.py, in shards")
-    parser.add_argument("out", type=Path, help="a folder")
     args = parser.parse_args()
 
     index = open_lattice_index(*args.lattices)
     named = zip((entry.id for entry in index.utterances), index.lattices(), strict=True)
     if args.format == "kaldi":
-        write_kaldi_lattices(args.out / "lattices.txt", args.out / "phones.txt", named)
+        write_kaldi_lattices(args.folder / "lattices.txt", args.folder / "phones.txt", named)
     else:
         for key, lattice in named:
-            write_slf(args.out / f"{quote(key, safe='')}.slf", lattice, key)
+            write_slf(args.folder / f"{quote(key, safe='')}.slf", lattice, key)
 
 
 if __name__ == "__main__":

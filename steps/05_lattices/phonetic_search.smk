@@ -20,8 +20,7 @@ rule lattices:
     resources:
         mem_mb=1000,
     params:
-        step=step("05_lattices/make_lattices.py", shared=True),
         options=lambda w: options(shard_option(config, w.shard)),
         model=lambda w: PLANS[w.target].model(w.recogniser),
     shell:
-        "{params.step} {params.options} {params.model:q} {input.data} {output} &>{log}"
+        step("05_lattices/make_lattices.py", "{params:q} {input.data} {output}", shared=True)

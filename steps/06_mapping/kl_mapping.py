@@ -1,7 +1,5 @@
 """A first mapping from KL distances between the source's phone models and small target ones."""
 
-from pathlib import Path
-
 from phoneport.acoustic.sphinx import load_source
 from phoneport.search.lattices.mapping import save_mapping
 from phoneport.search.lattices.mapping_kl import kl_mapping
@@ -10,13 +8,7 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument("model", help="the source recogniser: a model, or `sphinx`")
-    parser.add_argument("data", type=Path, help="transcribed target speech")
-    parser.add_argument("lexicon", type=Path)
-    parser.add_argument("mapping", type=Path)
-    args = parser.parse_args()
-
+    args = step_parser(__doc__, "model data lexicon mapping", model="or `sphinx`").parse_args()
     data = load_training_set(args.data, load_lexicon(args.lexicon))
     save_mapping(kl_mapping(load_source(args.model), data), args.mapping)
 

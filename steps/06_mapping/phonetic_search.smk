@@ -9,10 +9,8 @@ rule linguistic_mapping:
         directory("mappings/{target}/{recogniser}/linguistic"),
     log:
         "log/mapping/{target}.{recogniser}.linguistic.log",
-    params:
-        step=step("06_mapping/linguistic_mapping.py"),
     shell:
-        "{params.step} {input} {output} &>{log}"
+        step("06_mapping/linguistic_mapping.py", "{input} {output}")
 
 
 rule kl_mapping:
@@ -25,10 +23,13 @@ rule kl_mapping:
     log:
         "log/mapping/{target}.{recogniser}.kl.log",
     params:
-        step=step("06_mapping/kl_mapping.py", shared=True),
         model=lambda w: PLANS[w.target].model(w.recogniser),
     shell:
-        "{params.step} {params.model:q} {input.data} {input.lexicon} {output} &>{log}"
+        step(
+            "06_mapping/kl_mapping.py",
+            "{params.model:q} {input.data} {input.lexicon} {output}",
+            shared=True,
+        )
 
 
 rule learn_mapping:
@@ -43,7 +44,5 @@ rule learn_mapping:
         "log/mapping/{target}.{recogniser}.{mapping}.log",
     wildcard_constraints:
         mapping=names_pattern(INITIAL_MAPPINGS),
-    params:
-        step=step("06_mapping/learn_mapping.py", shared=True),
     shell:
-        "{params.step} {input} {output} &>{log}"
+        step("06_mapping/learn_mapping.py", "{input} {output}", shared=True)

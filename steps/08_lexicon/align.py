@@ -1,7 +1,5 @@
 """Align the words of one translation to unsegmented phones, and store the samples."""
 
-from pathlib import Path
-
 from phoneport.cli.lexicon import add_aligner_options
 from phoneport.discovery.aligner import AlignerOptions, align, save_samples
 from phoneport.discovery.reading import log_problems, read_parallel
@@ -9,13 +7,10 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "phones translation out")
     add_aligner_options(parser)
     parser.add_argument("--no-monolingual", dest="monolingual", action="store_false")
     parser.add_argument("--stream", type=int, default=0, help="the translation's number, from 0")
-    parser.add_argument("phones", type=Path)
-    parser.add_argument("translation", type=Path)
-    parser.add_argument("out", type=Path)
     args = parser.parse_args()
 
     corpus, problems = read_parallel(args.phones, [args.translation])

@@ -1,7 +1,5 @@
 """Segment by IBM Model 2 and by SentencePiece: OUT/ibm.txt and OUT/KIND_VOCABULARY.txt."""
 
-from pathlib import Path
-
 from phoneport.discovery.baselines import ibm_boundaries, sentencepiece_boundaries, vocabularies
 from phoneport.discovery.corpus import word_edges
 from phoneport.discovery.reading import read_parallel
@@ -12,12 +10,7 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument("phones", type=Path)
-    parser.add_argument("translation", type=Path)
-    parser.add_argument("out", type=Path)
-    args = parser.parse_args()
-
+    args = step_parser(__doc__, "phones translation out").parse_args()
     check_new_or_ours(args.out, "ibm.txt")
     corpus, _ = read_parallel(args.phones, [args.translation])
     (source,) = corpus.translations.values()

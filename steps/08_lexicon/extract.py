@@ -22,7 +22,7 @@ VARIANTS = {"default": ExtractionOptions(), "paper": PAPER} | {
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "--times phones out", times="a CTM of the same phones")
     parser.add_argument(
         "--translation",
         nargs=2,
@@ -32,9 +32,6 @@ def main() -> None:
         metavar=("FILE", "ALIGNMENT"),
     )
     parser.add_argument("--variant", action="append", choices=VARIANTS, help="default: default")
-    parser.add_argument("--times", type=Path, help="a CTM of the same phones")
-    parser.add_argument("phones", type=Path)
-    parser.add_argument("out", type=Path)
     args = parser.parse_args()
 
     files, stores = zip(*args.translation, strict=True)

@@ -4,7 +4,6 @@ OUT/phones.txt has no word boundaries. OUT/segments.txt and OUT/words.txt are fo
 """
 
 import logging
-from pathlib import Path
 
 from phoneport.discovery.reading import read_tokens
 from phoneport.discovery.writing import write_reference
@@ -20,11 +19,8 @@ log = logging.getLogger("phoneport")
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument("--lexicon", type=Path, help="the first pronunciation of a word is used")
+    parser = step_parser(__doc__, "--lexicon text out", lexicon="first pronunciations are used")
     parser.add_argument("--voice", help="eSpeak NG's, for other words; with neither, the letters")
-    parser.add_argument("text", type=Path)
-    parser.add_argument("out", type=Path)
     args = parser.parse_args()
 
     check_new_or_ours(args.out, "words.txt")
@@ -44,9 +40,8 @@ def main() -> None:
     kept = {key: words for key, words in lines.items() if words and all(map(said.get, words))}
     log.info("%d lines are empty or hold a word with no pronunciation", len(lines) - len(kept))
     if not kept:
-        raise InputError(
-            "no line can be pronounced", args.text, remedy="Check the lexicon or voice"
-        )
+        remedy = "Check the lexicon or voice"
+        raise InputError("no line can be pronounced", args.text, remedy=remedy)
     write_reference(args.out, kept, said)
 
 

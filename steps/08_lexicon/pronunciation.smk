@@ -18,11 +18,10 @@ rule pronounce:
     log:
         "log/lexicon/{language}/pronounce.log",
     params:
-        step=step("08_lexicon/pronounce.py"),
         options=lambda w: LANGUAGES[w.language].pick("lexicon", "voice"),
         text=lambda w, input: lines_file(input.text),
     shell:
-        "{params.step} {params.options} {params.text:q} {output} &>{log}"
+        step("08_lexicon/pronounce.py", "{params.options} {params.text:q} {output}")
 
 
 rule select_lines:
@@ -34,10 +33,9 @@ rule select_lines:
     log:
         "log/lexicon/{language}/{case}/select.log",
     params:
-        step=step("08_lexicon/select_lines.py"),
         options=lambda w: LANGUAGES[w.language].selection(w.case),
     shell:
-        "{params.step} {params.options} {input.reference}/phones.txt {output} &>{log}"
+        step("08_lexicon/select_lines.py", "{params} {input.reference}/phones.txt {output}")
 
 
 rule align_translation:
@@ -48,15 +46,11 @@ rule align_translation:
     log:
         "log/lexicon/{language}/{case}/align.{translation}.log",
     threads: 2
-    resources:
-        mem_mb=2000,
     params:
-        step=step("08_lexicon/align.py"),
         options=lambda w: LANGUAGES[w.language].alignment(w.translation),
-        name=lambda w: w.translation.partition(".")[0],
+        text=lambda w, input: f"{input}/translations/{w.translation.partition('.')[0]}.txt",
     shell:
-        "{params.step} {params.options} {input}/phones.txt"
-        " {input}/translations/{params.name}.txt {output} &>{log}"
+        step("08_lexicon/align.py", "{params.options} {input}/phones.txt {params.text} {output}")
 
 
 rule extract_dictionary:
@@ -70,10 +64,9 @@ rule extract_dictionary:
     resources:
         mem_mb=3000,
     params:
-        step=step("08_lexicon/extract.py"),
         options=lambda w: LANGUAGES[w.language].extraction(w.case, w.translation),
     shell:
-        "{params.step} {params.options} {input.lines}/phones.txt {output} &>{log}"
+        step("08_lexicon/extract.py", "{params} {input.lines}/phones.txt {output}")
 
 
 rule segmentation_baselines:
@@ -83,10 +76,7 @@ rule segmentation_baselines:
         directory("lexicon/{language}/{case}/baselines"),
     log:
         "log/lexicon/{language}/{case}/baselines.log",
-    resources:
-        mem_mb=2000,
     params:
-        step=step("08_lexicon/baselines.py"),
-        name=lambda w: next(iter(LANGUAGES[w.language].translations)),
+        first=lambda w: f"translations/{next(iter(LANGUAGES[w.language].translations))}.txt",
     shell:
-        "{params.step} {input}/phones.txt {input}/translations/{params.name}.txt {output} &>{log}"
+        step("08_lexicon/baselines.py", "{input}/phones.txt {input}/{params.first} {output}")

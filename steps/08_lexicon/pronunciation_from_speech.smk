@@ -22,10 +22,8 @@ rule true_phones:
         directory("spoken/{target}/true/input"),
     log:
         "log/spoken/{target}/true.log",
-    params:
-        step=step("08_lexicon/transcripts.py"),
     shell:
-        "{params.step} {input.lexicon} {input.data} {output} &>{log}"
+        step("08_lexicon/transcripts.py", "{input} {output}")
 
 
 rule adapt_recogniser:
@@ -40,10 +38,8 @@ rule adapt_recogniser:
     threads: 2
     resources:
         mem_mb=3000,
-    params:
-        step=step("04_adapt/adapt.py", shared=True),
     shell:
-        "{params.step} {input.source:q} {input.data} {input.lexicon} {output} &>{log}"
+        step("04_adapt/adapt.py", "{input:q} {output}", shared=True)
 
 
 rule recognise_speech:
@@ -59,12 +55,8 @@ rule recognise_speech:
     wildcard_constraints:
         heard=r"unadapted|train|train_[\d.]+min",
     threads: 2
-    resources:
-        mem_mb=2000,
-    params:
-        step=step("08_lexicon/recognise.py"),
     shell:
-        "{params.step} {input.model:q} {input.data} {output} &>{log}"
+        step("08_lexicon/recognise.py", "{input:q} {output}")
 
 
 rule spoken_dictionary:
@@ -76,14 +68,14 @@ rule spoken_dictionary:
     log:
         "log/spoken/{target}/{heard}/lexicon.log",
     threads: 2
-    resources:
-        mem_mb=2000,
     params:
-        step=step("08_lexicon/lexicon.py"),
-        times=lambda w, input: options({"times": w.heard != "true" and f"{input.heard}/phones.ctm"}),
+        times=lambda w, input: options(times=w.heard != "true" and f"{input.heard}/phones.ctm"),
         text=lambda w, input: lines_file(input.translation),
     shell:
-        "{params.step} {params.times} {input.heard}/phones.txt {params.text:q} --out {output} &>{log}"
+        step(
+            "08_lexicon/lexicon.py",
+            "{params.times} {input.heard}/phones.txt {params.text:q} --out {output}",
+        )
 
 
 rule spoken_baselines:
@@ -95,7 +87,6 @@ rule spoken_baselines:
     log:
         "log/spoken/{target}/{heard}/baselines.log",
     params:
-        step=step("08_lexicon/baselines.py"),
         text=lambda w, input: lines_file(input.translation),
     shell:
-        "{params.step} {input.heard}/phones.txt {params.text:q} {output} &>{log}"
+        step("08_lexicon/baselines.py", "{input.heard}/phones.txt {params.text:q} {output}")

@@ -1,7 +1,5 @@
 """Recognise several data directories into one OUT/phones.txt, with the times in OUT/phones.ctm."""
 
-from pathlib import Path
-
 from phoneport.acoustic.decoding.transcribe import transcribe
 from phoneport.acoustic.storage import load_model
 from phoneport.discovery.writing import write_tokens
@@ -13,12 +11,7 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument("model", help="a model, or `universal`")
-    parser.add_argument("data", type=Path, nargs="+")
-    parser.add_argument("out", type=Path)
-    args = parser.parse_args()
-
+    args = step_parser(__doc__, "model data... out").parse_args()
     check_new_or_ours(args.out, "phones.ctm")
     utterances = [utterance for data in args.data for utterance in load_corpus(data).utterances]
     heard = list(transcribe(load_model(args.model), utterances))

@@ -19,15 +19,11 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument(
-        "--translation", nargs=2, action="append", required=True, metavar=("NAME", "FILE")
-    )
+    parser = step_parser(__doc__, "phones out")
+    parser.add_repeated("--translation", "NAME", "FILE")
     parser.add_argument("--lines", type=int, help="default: all")
     parser.add_argument("--error-percent", type=float, default=0)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("phones", type=Path)
-    parser.add_argument("out", type=Path)
     args = parser.parse_args()
 
     check_new_or_ours(args.out, "translations")

@@ -5,6 +5,9 @@ METHOD_NAMES = {
     "map": "MAP, means",
     "map_full": "MAP, all parameters",
 }
+ADAPTATION_NOTE = (
+    "Each GMM decodes with a phone bigram from its own training subset, with weights tuned on dev."
+)
 ADAPTED = {
     target: [
         (
@@ -30,13 +33,8 @@ rule score_adaptation:
     log:
         "log/score/adaptation.{target}.log",
     params:
-        step=step("09_score/score_phones.py"),
         systems=lambda w: system_options(ADAPTED[w.target]),
-        options=lambda w: options(
-            {
-                "language": language_name(config, w.target),
-                "note": "Each GMM decodes with a phone bigram from its own training subset, with weights tuned on dev.",
-            }
-        ),
+        language=target_language(config),
+        note=options(note=ADAPTATION_NOTE),
     shell:
-        "{params.step} {params.systems} {params.options} {input.data} {input.lexicon} {output} &>{log}"
+        step("09_score/score_phones.py", "{params} {input.data} {input.lexicon} {output}")

@@ -1,18 +1,12 @@
 """Tabulate the speech that a multilingual network was trained on."""
 
-from pathlib import Path
-
 from phoneport.acoustic.storage import load_model
 from phoneport.scoring.results import Findings, Result, write_findings
 from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument("model", type=Path)
-    parser.add_argument("findings", type=Path)
-    args = parser.parse_args()
-
+    args = step_parser(__doc__, "model findings").parse_args()
     model = load_model(args.model)
     rows = [
         Result("Training speech", "all", name, "", measure, about[measure], digits=digits)

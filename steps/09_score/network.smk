@@ -36,12 +36,10 @@ rule score_network_phones:
     log:
         "log/score/network_phones.{target}.log",
     params:
-        step=step("09_score/score_phones.py"),
         systems=lambda w: system_options(NETWORK_PHONES[w.target]),
-        options=lambda w: options({"language": language_name(config, w.target)}),
+        language=target_language(config),
     shell:
-        "{params.step} {params.systems} {params.options} {input.data} {input.lexicon} {output}"
-        " &>{log}"
+        step("09_score/score_phones.py", "{params} {input.data} {input.lexicon} {output}")
 
 
 rule score_network_search:
@@ -54,9 +52,7 @@ rule score_network_search:
     log:
         "log/score/network_search.{target}.log",
     params:
-        step=step("09_score/score_search.py"),
         systems=lambda w: system_options(NETWORK_HITS[w.target]),
         options=lambda w: search_scoring_options(config, w.target, [NETWORK_NOTE]),
     shell:
-        "{params.step} {params.systems} {params.options} {input.data} {input.keywords} {output}"
-        " &>{log}"
+        step("09_score/score_search.py", "{params} {input.data} {input.keywords} {output}")

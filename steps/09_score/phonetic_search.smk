@@ -16,12 +16,10 @@ rule score_lattices:
     log:
         "log/score/lattices.{target}.log",
     params:
-        step=step("09_score/score_lattices.py"),
         systems=lambda w: system_options(PLANS[w.target].described()),
-        options=lambda w: options({"language": language_name(config, w.target)}),
+        language=target_language(config),
     shell:
-        "{params.step} {params.systems} {params.options} {input.data} {input.lexicon} {output}"
-        " &>{log}"
+        step("09_score/score_lattices.py", "{params} {input.data} {input.lexicon} {output}")
 
 
 rule score_phonetic_search:
@@ -34,11 +32,9 @@ rule score_phonetic_search:
     log:
         "log/score/phonetic_search.{target}.{scoring}.log",
     params:
-        step=step("09_score/score_search.py"),
         systems=lambda w: system_options(PLANS[w.target].systems(w.scoring)),
         options=lambda w: search_scoring_options(
             config, w.target, PLANS[w.target].notes(), table=TABLES[w.scoring]
         ),
     shell:
-        "{params.step} {params.systems} {params.options} {input.data} {input.keywords} {output}"
-        " &>{log}"
+        step("09_score/score_search.py", "{params} {input.data} {input.keywords} {output}")

@@ -15,14 +15,13 @@ rule score_lexicon:
         "findings/pronunciation.{language}.{case}.json",
     log:
         "log/score/pronunciation.{language}.{case}.log",
-    resources:
-        mem_mb=2000,
     params:
-        step=step("09_score/score_lexicon.py"),
         options=lambda w: LANGUAGES[w.language].scoring(w.case),
     shell:
-        "{params.step} {params.options} --baselines {input.baselines} {input.reference}"
-        " {output} &>{log}"
+        step(
+            "09_score/score_lexicon.py",
+            "{params} --baselines {input.baselines} {input.reference} {output}",
+        )
 
 
 rule score_translations:
@@ -37,8 +36,10 @@ rule score_translations:
     resources:
         mem_mb=3000,
     params:
-        step=step("09_score/score_translations.py"),
         systems=lambda w: system_options(LANGUAGES[w.language].compared),
+        language="--language={language}",
     shell:
-        "{params.step} {params.systems} --language={wildcards.language} {input.reference}"
-        " {input.combinations} {output} &>{log}"
+        step(
+            "09_score/score_translations.py",
+            "{params} {input.reference} {input.combinations} {output}",
+        )

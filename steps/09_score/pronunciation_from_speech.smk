@@ -17,16 +17,15 @@ rule score_spoken:
     log:
         "log/score/spoken.{target}.{heard}.log",
     params:
-        step=step("09_score/score_lexicon.py"),
+        language=target_language(config),
         options=lambda w: options(
-            {
-                "table": "Word segmentation of speech",
-                "language": language_name(config, w.target),
-                "condition": HEARD[w.heard],
-                "phone_errors": w.heard != "true",
-                "note": "All lines are segmented, among them those that the recogniser was adapted on. Word boundaries are carried over to recognised phones by edit alignment.",
-            }
+            table="Word segmentation of speech",
+            condition=HEARD[w.heard],
+            phone_errors=w.heard != "true",
+            note="All lines are segmented, among them those that the recogniser was adapted on. "
+            "Word boundaries are carried over to recognised phones by edit alignment.",
         ),
+        system=lambda _, input: system_options([("after Model 3P", input.found)]),
+        baselines=lambda _, input: options(baselines=input.baselines),
     shell:
-        "{params.step} {params.options} --system 'after Model 3P' {input.found}"
-        " --baselines {input.baselines} {input.reference} {output} &>{log}"
+        step("09_score/score_lexicon.py", "{params} {input.reference} {output}")

@@ -10,19 +10,17 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "findings... folder", findings="from the scoring steps")
     parser.add_argument("--name", default="results", help="the recipe's name")
     parser.add_argument("--description", help="what the recipe compares")
     parser.add_argument("--settings", type=Path, help="a file to show at the end of the page")
-    parser.add_argument("findings", type=Path, nargs="+", help="JSON files from scoring steps")
-    parser.add_argument("out", type=Path, help="folder to write into")
     args = parser.parse_args()
 
     findings = read_findings(args.findings)
     results = [replace(result, recipe=args.name) for result in findings.results]
     title = f"{args.name}: {args.description}" if args.description else args.name
     appendices = {"Settings": read_text(args.settings)} if args.settings else {}
-    write_report(args.out, title, replace(findings, results=results), appendices)
+    write_report(args.folder, title, replace(findings, results=results), appendices)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,6 @@ rule report:
         "log/report.log",
     localrule: True
     params:
-        step=step("09_score/report.py"),
         options=options({key: config.get(key) for key in ("name", "description")}),
     shell:
-        "{params.step} {params.options} --settings {input.settings} {input.findings:q} . &>{log}"
+        step("09_score/report.py", "{params} --settings {input.settings} {input.findings:q} .")

@@ -1,5 +1,6 @@
 """Lattice density, best-path and oracle errors, and a picture of each mapping, for the report."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from phoneport.scoring.error_rate import reference_phones
@@ -14,14 +15,10 @@ NOTE = "Lattice errors are counted in target phones, read through the mapping."
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "--language data lexicon findings", data="the lattices' speech")
     parser.add_argument(
         "--system", nargs="+", action="append", required=True, metavar=("NAME MAPPING", "LATTICES")
     )
-    parser.add_argument("--language", default="", help="for the table's title")
-    parser.add_argument("data", type=Path, help="the speech that the lattices are of")
-    parser.add_argument("lexicon", type=Path)
-    parser.add_argument("out", type=Path, help="a JSON file")
     args = parser.parse_args()
 
     transcripts = reference_phones(load_corpus(args.data).utterances, load_lexicon(args.lexicon))
@@ -29,21 +26,12 @@ def main() -> None:
     for name, mapping_path, *shards in args.system:
         index, mapping = open_lattice_index(*map(Path, shards)), load_mapping(Path(mapping_path))
         quality = measure(index, transcripts, mapping)
-        rows: list[tuple[str, float, dict[str, float]]] = [
-            (
-                "arcs a second",
-                quality.arcs_per_second,
-                {"arcs": quality.arcs, "seconds": round(quality.seconds, 2)},
-            )
-        ]
+        size = {"arcs": quality.arcs, "seconds": round(quality.seconds, 2)}
+        rows: list[tuple[str, float, Mapping[str, float]]]
+        rows = [("arcs a second", quality.arcs_per_second, size)]
         for kind, errors in (("best path", quality.best_errors), ("oracle", quality.oracle_errors)):
-            rows.append(
-                (
-                    f"{kind} PER %",
-                    100 * errors / quality.phones,
-                    {"errors": errors, "total": quality.phones},
-                )
-            )
+            counts = {"errors": errors, "total": quality.phones}
+            rows.append((f"{kind} PER %", 100 * errors / quality.phones, counts))
         results += [
             Result("Lattices", args.language, name, "", what, value, path=shards[0], counts=counts)
             for what, value, counts in rows
@@ -61,7 +49,7 @@ def main() -> None:
                 values.tolist(),
             )
         )
-    write_findings(args.out, Findings(results, heat_maps=heat_maps, notes=[NOTE]))
+    write_findings(args.findings, Findings(results, heat_maps=heat_maps, notes=[NOTE]))
 
 
 if __name__ == "__main__":

@@ -17,19 +17,13 @@ NOTE = (
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument(
-        "--system", nargs=2, action="append", required=True, metavar=("NAME", "FOLDER")
-    )
+    parser = step_parser(__doc__, "--language --note reference findings")
+    parser.add_repeated("--system", "NAME", "FOLDER")
     parser.add_argument("--baselines", type=Path, help="as 08_lexicon/baselines.py writes them")
     parser.add_argument("--table", default="Word segmentation")
-    parser.add_argument("--language", default="", help="for the tables' titles")
     parser.add_argument("--condition", default="", help="such as `300 lines`")
     parser.add_argument("--histograms", action="store_true", help="plot the edit distances")
     parser.add_argument("--phone-errors", action="store_true", help="report those of the input")
-    parser.add_argument("--note", action="append", default=[], help="to print under the tables")
-    parser.add_argument("reference", type=Path, help="a folder with words.txt and segments.txt")
-    parser.add_argument("out", type=Path, help="a JSON file")
     args = parser.parse_args()
 
     folders = {name: Path(folder) for name, folder in args.system}
@@ -63,7 +57,7 @@ def main() -> None:
         heard = {key: [phone for phone in line if phone != "|"] for key, line in lines.items()}
         results.append(count_errors(said, heard).result(table="Input", system="phones", **labels))
     plots = distance_histograms(title, dictionaries) if args.histograms else []
-    write_findings(args.out, Findings(results, plots, notes=[NOTE, *args.note]))
+    write_findings(args.findings, Findings(results, plots, notes=[NOTE, *args.note]))
 
 
 if __name__ == "__main__":

@@ -44,14 +44,8 @@ def rows(table: str, language: str, systems: dict[str, dict[str, float]]) -> lis
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument(
-        "--system", nargs=3, action="append", required=True, metavar=("NAME", "TEXT", "FOLDER")
-    )
-    parser.add_argument("--language", default="", help="for the tables' titles")
-    parser.add_argument("reference", type=Path, help="a folder with words.txt and segments.txt")
-    parser.add_argument("combinations", type=Path, nargs="+", metavar="FOLDER")
-    parser.add_argument("out", type=Path, help="a JSON file")
+    parser = step_parser(__doc__, "--language reference combinations... findings")
+    parser.add_repeated("--system", "NAME", "TEXT", "FOLDER")
     args = parser.parse_args()
 
     language, folders = args.language, {name: Path(folder) for name, _, folder in args.system}
@@ -84,7 +78,7 @@ def main() -> None:
     last = {label: args.combinations[-1] / variant for variant, label in COMBINATIONS.items()}
     combined = {label: measure(gold, path) for label, path in last.items() if path.exists()}
     results += rows("All translations", language, combined | {PAPERS_WAY: concatenated[-1]})
-    write_findings(args.out, Findings(results, plots))
+    write_findings(args.findings, Findings(results, plots))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,5 @@ rule describe_network:
         "findings/universal.json",
     log:
         "log/score/universal.log",
-    params:
-        step=step("09_score/describe_network.py"),
     shell:
-        "{params.step} {input} {output} &>{log}"
+        step("09_score/describe_network.py", "{input} {output}")

@@ -18,8 +18,8 @@ def corpora(tmp_path_factory):
 def step(monkeypatch):
     """Runs a script of steps/ in this process, which saves the interpreter's start."""
 
-    def step(script, *arguments):
-        monkeypatch.setattr(sys, "argv", [script, *map(str, arguments)])
-        runpy.run_path(str(ROOT / "steps" / script))["main"]()
+    def step(command, *more):
+        monkeypatch.setattr(sys, "argv", [*command.split(), *map(str, more)])
+        runpy.run_path(str(ROOT / "steps" / sys.argv[0]))["main"]()
 
     return step

@@ -22,9 +22,7 @@ def work(corpora, step, tmp_path_factory, monkeypatch):
     monkeypatch.chdir(folder)
     for name in ("two", "new") * (not (folder / "new.model").exists()):
         lexicon = corpora / f"{name}.txt"
-        step(
-            "01_data/prepare_own.py", "--all", corpora / name, "--lexicon", lexicon, f"{name}.data"
-        )
+        step(f"01_data/prepare_own.py {name}.data --all", corpora / name, "--lexicon", lexicon)
         for split in ("train", "dev", "test"):
             step("02_features/make_features.py", f"{name}.data/{split}", f"{name}.{split}")
             (folder / name).mkdir(exist_ok=True)

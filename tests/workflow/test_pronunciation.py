@@ -1,3 +1,4 @@
+import filecmp
 import runpy
 import struct
 import subprocess
@@ -49,55 +50,22 @@ def texts(tmp_path, monkeypatch):
 
 
 def test_the_steps_give_what_the_command_gives(texts, step):
-    step("08_lexicon/pronounce.py", "text", "gold")
-    both = ["--translation", "a", "a", "--translation", "b", "b"]
-    step("08_lexicon/select_lines.py", *both, "--lines=100", "gold/phones.txt", "in")
+    step("08_lexicon/pronounce.py text gold")
+    both = "--translation a a --translation b b"
+    step(f"08_lexicon/select_lines.py {both} --lines=100 gold/phones.txt in")
     a, b, phones = "in/translations/a.txt", "in/translations/b.txt", "in/phones.txt"
-    quick = ["--chains=2", "--sweeps=12"]
+    quick, variants = ["--chains=2", "--sweeps=12"], "--variant=default --variant=paper"
     for stream, (name, text) in enumerate({"a": a, "b": b}.items()):
-        step("08_lexicon/align.py", *quick, f"--stream={stream}", phones, text, f"aligned/{name}")
-        variants = ["--variant=default", "--variant=paper"]
-        step(
-            "08_lexicon/extract.py",
-            *variants,
-            "--translation",
-            text,
-            f"aligned/{name}",
-            phones,
-            f"{name}1",
-        )
-    both = ["--translation", a, "aligned/a", "--translation", b, "aligned/b"]
-    step("08_lexicon/extract.py", *both, phones, "both")
+        step(f"08_lexicon/align.py --stream={stream} {phones} {text} links/{name}", *quick)
+        step(f"08_lexicon/extract.py {variants} --translation {text} links/{name} {phones} {name}1")
+    step(f"08_lexicon/extract.py --translation {a} links/a --translation {b} links/b {phones} both")
     assert main(["lexicon", phones, a, b, "--out=command", *quick]) == 0
     for name in ("segments.txt", "dictionary.tsv"):
-        assert (texts / "command" / name).read_bytes() == (
-            texts / "both/default" / name
-        ).read_bytes()
+        assert filecmp.cmp(f"command/{name}", f"both/default/{name}", shallow=False)
 
-    step("08_lexicon/baselines.py", phones, a, "peers")
-    step(
-        "09_score/score_lexicon.py",
-        "--system",
-        "ours",
-        "a1/default",
-        "--baselines=peers",
-        "gold",
-        "1.json",
-    )
-    step(
-        "09_score/score_translations.py",
-        "--system",
-        "a",
-        a,
-        "a1",
-        "--system",
-        "b",
-        b,
-        "b1",
-        "gold",
-        "both",
-        "2.json",
-    )
+    step(f"08_lexicon/baselines.py {phones} {a} peers")
+    step("09_score/score_lexicon.py --system ours a1/default --baselines=peers gold 1.json")
+    step(f"09_score/score_translations.py --system a {a} a1 --system b {b} b1 gold both 2.json")
     findings = read_findings([texts / "1.json", texts / "2.json"])
     f = {row.system: row.value for row in findings.results if row.measure == "boundary F"}
     assert f["ours"] > f["SentencePiece"] > f["IBM Model 2"]

@@ -20,9 +20,7 @@ SCRIPTS = sorted(str(path.relative_to(ROOT / "steps")) for path in ROOT.glob("st
 @pytest.fixture
 def data(corpora, step, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    step(
-        "01_data/prepare_own.py", "--all", corpora / "new", "--lexicon", corpora / "new.txt", "data"
-    )
+    step("01_data/prepare_own.py data --all", corpora / "new", "--lexicon", corpora / "new.txt")
     step("02_features/make_features.py", "data/train", "whole")
     return tmp_path
 
@@ -41,9 +39,7 @@ def test_stored_features_equal_those_from_audio(data, step):
     step("01_data/subset.py", "--minutes=0.3", "joined/train", "subset")
     for folder in ("whole/train", "joined/train", "subset"):
         corpus = load_corpus(data / folder)
-        assert [key for key, _ in read_scp(data / folder / "feats.scp")] == [
-            u.id for u in corpus.utterances
-        ]
+        assert [*dict(read_scp(data / folder / "feats.scp"))] == [u.id for u in corpus.utterances]
         for front_end in (FrontEnd(splice=1), FrontEnd(cepstra=0)):
             stored, fresh = load_features(corpus, front_end), extract(corpus.utterances, front_end)
             np.testing.assert_allclose(np.vstack(stored), np.vstack(fresh), atol=1e-5)
@@ -62,14 +58,8 @@ def test_sharded_training_gives_the_model_of_one_job(data, step):
     step("03_train/train_sharded.py", "--gaussians=30", *inputs, "start")
     previous = ["--previous=start"]
     for number in range(ROUNDS):
-        for shard in (1, 2):
-            step(
-                "03_train/train_sharded.py",
-                f"--shard={shard}/2",
-                *previous,
-                *inputs,
-                f"{number}.{shard}",
-            )
+        for n in (1, 2):
+            step(f"03_train/train_sharded.py --shard={n}/2", *previous, *inputs, f"{number}.{n}")
         previous = [f"--previous={number}.{shard}" for shard in (1, 2)]
     step("03_train/train_sharded.py", *previous, "many")
     one, many = load_model("one"), load_model("many")

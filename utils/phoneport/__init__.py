@@ -8,34 +8,21 @@ from phoneport.moved import MovedModules
 from phoneport.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from phoneport.api.annotating import align
-    from phoneport.api.indexing import index
-    from phoneport.api.inputs import Summary
-    from phoneport.api.searching import Searcher, open_index
-    from phoneport.api.training import adapt, train
-    from phoneport.api.transcribing import transcribe
-    from phoneport.api.validation import validate
-    from phoneport.errors import InputError
-    from phoneport.formats.corpus import Problem
-    from phoneport.formats.keywords.hits import Hit
-    from phoneport.web.server import serve
+    from phoneport.api.annotating import align as align
+    from phoneport.api.indexing import index as index
+    from phoneport.api.inputs import Summary as Summary
+    from phoneport.api.searching import Searcher as Searcher
+    from phoneport.api.searching import open_index as open_index
+    from phoneport.api.training import adapt as adapt
+    from phoneport.api.training import train as train
+    from phoneport.api.transcribing import transcribe as transcribe
+    from phoneport.api.validation import validate as validate
+    from phoneport.errors import InputError as InputError
+    from phoneport.formats.corpus import Problem as Problem
+    from phoneport.formats.keywords.hits import Hit as Hit
+    from phoneport.web.server import serve as serve
 
 sys.meta_path.append(MovedModules())
-__all__ = [
-    "Hit",
-    "InputError",
-    "Problem",
-    "Searcher",
-    "Summary",
-    "adapt",
-    "align",
-    "index",
-    "open_index",
-    "serve",
-    "train",
-    "transcribe",
-    "validate",
-]
 
 # Imported on first use, so that `phoneport --help` does not wait for NumPy.
 _HOMES = {
@@ -53,6 +40,7 @@ _HOMES = {
     "transcribe": "api.transcribing",
     "validate": "api.validation",
 }
+__all__ = sorted(_HOMES)
 
 
 def __dir__() -> list[str]:

@@ -18,6 +18,7 @@ from pathlib import Path, PurePosixPath
 from phoneport.errors import InputError
 from phoneport.formats.stores.atomic import atomic_folder, locked, write_text
 from phoneport.workflow.shared import content_digest
+from phoneport.workflow.step import step_parser
 
 log = logging.getLogger(__name__)
 DOWNLOADS = "PHONEPORT_DOWNLOADS"
@@ -167,11 +168,16 @@ def find(folders: Sequence[Path], pattern: str) -> list[Path]:
     return found
 
 
-def add_corpus_arguments(parser: argparse.ArgumentParser, variants: Sequence[str]) -> None:
+def corpus_arguments(description: str | None, variants: Sequence[str]) -> argparse.Namespace:
     """The command line that the scripts in local/ share."""
+    parser = step_parser(description)
     parser.add_argument("--downloads", type=Path, help=f"default: ${DOWNLOADS}, or downloads/")
-    parser.add_argument(
-        "--folder", type=Path, help="an unpacked copy to use; nothing is downloaded"
-    )
+    parser.add_argument("--folder", type=Path, help="an unpacked copy; nothing is downloaded")
     parser.add_argument("language", choices=variants)
-    parser.add_argument("out", type=Path, help="the Kaldi data directory to write")
+    parser.add_argument("out", type=Path, help="the folder to write")
+    return parser.parse_args()
+
+
+def corpus_folders(args: argparse.Namespace, packages: Sequence[str], url: str) -> list[Path]:
+    """The folder that `corpus_arguments` names, or else what `fetch` gives."""
+    return [args.folder] if args.folder else fetch(packages, url, args.downloads)

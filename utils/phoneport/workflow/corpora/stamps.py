@@ -3,16 +3,13 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from phoneport.workflow.corpora.download import fetch, find
+from phoneport.workflow.corpora.download import find
 
+PACKAGES = ["tuxpaint-stamps-default"]
 RELEASE = (
     "https://downloads.sourceforge.net/project/tuxpaint/tuxpaint-stamps/2022-06-04/"
     "tuxpaint-stamps-2022.06.04.tar.gz"
 )
-
-
-def download(downloads: Path | None) -> list[Path]:
-    return fetch(["tuxpaint-stamps-default"], RELEASE, downloads)
 
 
 def descriptions(folders: list[Path], locale: str) -> Iterator[tuple[Path, str]]:

@@ -5,13 +5,12 @@ lie in lexicon/LANGUAGE/CASE. A source is a translation's name, `first.N` for th
 or `NAME.alone` for a translation with no monolingual model.
 """
 
-import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from phoneport.errors import InputError
-from phoneport.workflow.plans.rules import options
+from phoneport.workflow.plans.rules import options, repeated
 
 # Folders, as the scripts in local/ write them; each holds a file `text`.
 PUBLIC_TEXTS = {
@@ -25,10 +24,6 @@ SYSTEMS = {
     "no_feedback": "without feedback",
     "no_filter": "without the filter",
 }
-
-
-def repeated(flag: str, values: Iterable[Iterable[str]]) -> str:
-    return shlex.join(word for words in values for word in (flag, *words))
 
 
 def lines_file(text: str) -> str:

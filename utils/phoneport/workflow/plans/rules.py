@@ -6,7 +6,7 @@ import os
 import re
 import shlex
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,22 +19,26 @@ BUNDLED_MODEL = str(Path(__file__).parents[2] / "models/universal")
 PYTHON = sys.executable if sys.prefix == sys.base_prefix else os.path.join(sys.prefix, "bin/python")
 
 
-def step(script: str, shared: bool = False) -> str:
-    """The command that starts steps/SCRIPT. A `shared` step runs once for all recipes.
+def step(script: str, arguments: str | None = None, shared: bool = False) -> str:
+    """The command that starts steps/SCRIPT; with `arguments`, a rule's whole `shell`, logged.
 
-    Its last argument must be its output, a folder, and its inputs must be separate arguments.
+    A `shared` step runs once for all recipes. Its last argument must be its output, a folder, and
+    its inputs must be separate arguments.
     """
     wrapper = ["-m", "phoneport.workflow.shared"] if shared else []
-    return shlex.join([PYTHON, *wrapper, os.path.normpath(ROOT / "steps" / script)])
+    command = shlex.join([PYTHON, *wrapper, os.path.normpath(ROOT / "steps" / script)])
+    if arguments is None:
+        return command
+    return command.replace("{", "{{").replace("}", "}}") + f" {arguments} &>{{log}}"
 
 
-def options(settings: Mapping[str, Any]) -> str:
-    """{"sample_rate": 8000, "quick": True} as `--sample-rate=8000 --quick`, quoted for the shell.
+def options(settings: Mapping[str, Any] | None = None, /, **more: Any) -> str:
+    """`sample_rate=8000, quick=True` as `--sample-rate=8000 --quick`, quoted for the shell.
 
     Lists and mappings are passed as JSON; False and None are left out.
     """
     words = []
-    for key, value in settings.items():
+    for key, value in {**(settings or {}), **more}.items():
         flag = "--" + key.replace("_", "-")
         if value is True:
             words.append(flag)
@@ -86,17 +90,23 @@ def training_inputs(corpora: str) -> list[str]:
     return [pattern.format(corpus) for corpus in corpora.split("+") for pattern in patterns]
 
 
+def repeated(flag: str, values: Iterable[Iterable[str]]) -> str:
+    """`FLAG A B ...` for each of the values."""
+    return shlex.join(word for words in values for word in (flag, *words))
+
+
 def system_options(systems: Iterable[Iterable[str]]) -> str:
-    """`--system A B ...` for each, as the scoring steps take them."""
-    return shlex.join(word for system in systems for word in ("--system", *system))
+    return repeated("--system", systems)
 
 
 def language_name(recipe: Recipe, corpus: str) -> str:
-    return (
-        corpus
-        if corpus in recipe["corpora"]
-        else public_corpora().get(corpus, {}).get("name", corpus)
-    )
+    public = {} if corpus in recipe["corpora"] else public_corpora().get(corpus, {})
+    return str(public.get("name", corpus))
+
+
+def target_language(recipe: Recipe) -> Callable[[Any], str]:
+    """A rule's parameter that gives the target's name, for the titles of tables."""
+    return lambda wildcards: options(language=language_name(recipe, wildcards.target))
 
 
 def search_scoring_options(
@@ -104,7 +114,7 @@ def search_scoring_options(
 ) -> str:
     rttm = f"data/{target}/test.rttm" if "rttm" in recipe["corpora"].get(target, {}) else None
     settings = {"language": language_name(recipe, target), "table": table, "rttm": rttm}
-    return " ".join([options(settings), *(options({"note": note}) for note in notes)])
+    return " ".join([options(settings), *(options(note=note) for note in notes)])
 
 
 def round_folders(recipe: Recipe, corpora: str, number: int) -> list[str]:

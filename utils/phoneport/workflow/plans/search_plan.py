@@ -1,6 +1,5 @@
 """Which files and systems the experiment `phonetic_search` consists of."""
 
-import shlex
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +9,7 @@ from phoneport.workflow.plans.rules import (
     language_name,
     options,
     pooled_model,
+    repeated,
     sources_for,
     subset,
 )
@@ -74,14 +74,9 @@ class SearchPlan:
 
     def search_options(self, system: str, mapping: str, scoring: str) -> str:
         kind, _, form = system.partition("-")
-        words = [
-            word
-            for flag, split in (("--source", "test"), ("--dev-source", "dev"))
-            for source in self.sources(system, mapping, split)
-            for word in (flag, *source)
-        ]
-        more = options({"scoring": scoring, "fusion": form if kind == "fusion" else None})
-        return f"{shlex.join(words)} {more}"
+        test = repeated("--source", self.sources(system, mapping, "test"))
+        dev = repeated("--dev-source", self.sources(system, mapping, "dev"))
+        return f"{test} {dev} {options(scoring=scoring, fusion=form if kind == 'fusion' else None)}"
 
     def label(self, recogniser: str) -> str:
         fixed = {"sphinx": "PocketSphinx", "pool": "pooled GMMs", "universal": "network lattices"}
