@@ -1,4 +1,6 @@
 import struct
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -8,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from phoneport.errors import InputError
-from phoneport.formats.kaldi.ark import read_ark, read_scp, write_ark
+from phoneport.formats.kaldi.ark import _kaldi_io, read_ark, read_scp, write_ark
 
 matrices = arrays(
     np.float32, array_shapes(min_dims=2, max_dims=2), elements=st.floats(-1e6, 1e6, width=32)
@@ -36,14 +38,17 @@ def test_compression_loses_under_a_percent_of_the_range(tmp_path, matrix):
 
 @pytest.mark.parametrize("form", [{}, {"text": True}, {"compress": True}])
 def test_kaldi_io_reads_what_we_write(tmp_path, monkeypatch, form):
-    monkeypatch.setenv("KALDI_ROOT", str(tmp_path))
-    monkeypatch.setenv("PATH", "/usr/bin:/bin")  # restored afterwards: the import changes it
-    kaldi_io = pytest.importorskip("kaldi_io")
     write_ark(tmp_path / "a.ark", [("a", FEATURES), ("b", -FEATURES)], tmp_path / "a.scp", **form)
     # kaldi-io's reader of compressed matrices calls a keyword that NumPy has dropped.
     monkeypatch.setattr(np, "reshape", lambda array, newshape: array.reshape(newshape))
-    theirs = dict(kaldi_io.read_mat_scp(str(tmp_path / "a.scp")))
+    theirs = dict(_kaldi_io().read_mat_scp(str(tmp_path / "a.scp")))
     assert theirs["b"] == pytest.approx(-FEATURES, abs=0.3 if "compress" in form else 0)
+
+
+def test_kaldi_io_is_imported_in_silence_and_leaves_the_environment_alone():
+    program = "import os, phoneport.formats.kaldi.ark as a; e = {**os.environ}; a._kaldi_io()"
+    command = [sys.executable, "-c", f"{program}; print(e == os.environ)"]
+    assert subprocess.check_output(command, stderr=subprocess.STDOUT).split() == [b"True"]
 
 
 @pytest.mark.skipif(not SHARED.exists(), reason="needs archives written by Kaldi")
@@ -99,6 +104,12 @@ def test_keys_have_a_limit_and_a_location_may_be_too_long_for_a_name(tmp_path):
         list(read_ark(write(tmp_path / "a.ark", "k" * 4097 + " [ 1 ]\n")))
     with pytest.raises(InputError, match="cannot be read"):
         list(read_scp(write(tmp_path / "a.scp", f"a {'x' * 300}:2\n")))
+
+
+@pytest.mark.parametrize("place", ["9" * 5000, f"2[0:{'9' * 5000}]"], ids=["offset", "range"])
+def test_a_huge_number_in_a_table_is_named(tmp_path, place):
+    with pytest.raises(InputError, match=r"a\.scp, line 1: a has an impossible"):
+        list(read_scp(write(tmp_path / "a.scp", f"a a.ark:{place}\n")))
 
 
 def test_a_command_in_a_table_is_not_run(tmp_path):

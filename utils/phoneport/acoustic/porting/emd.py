@@ -1,4 +1,8 @@
-"""The exact Earth Mover's Distance between Gaussian mixtures, one feature at a time."""
+"""The exact Earth Mover's Distance between Gaussian mixtures, one feature at a time.
+
+The problems are tiny and many, so solving them in one kernel beats a call to POT for each:
+benchmarks/emd_table.py measures it.
+"""
 
 import numpy as np
 from numba import njit

@@ -1,15 +1,21 @@
 """Kaldi archives of matrices (ark), in binary, compressed and text form, and their tables (scp).
 
-A name in a table is only ever opened as a file, and a header is checked against the limits and
-the size of the file before anything is allocated.
+kaldi-io reads and writes the plain binary matrices. It is only ever handed an open file, since it
+would run a name that ends in `|`, and only once the header has been checked against the limits and
+the size of the file. The rest is done here: it garbles keys that are not Latin-1, reads text
+without bounds, writes neither text nor compressed matrices, and fails on those under NumPy 2.4.
 """
 
 import os
 import re
 import struct
+import warnings
 from collections.abc import Iterable, Iterator
+from functools import cache
 from io import BufferedReader
 from pathlib import Path
+from types import ModuleType
+from typing import BinaryIO
 
 import numpy as np
 
@@ -19,7 +25,7 @@ from phoneport.formats.text.lines import MAX_LINE_CHARACTERS, read_lines
 
 MAX_KEY_BYTES = 4096
 MAX_COLUMNS = 100_000
-MAX_ELEMENTS = 1 << 28
+MAX_ELEMENTS = 1 << 28  # kaldi-io counts bytes in 32 bits
 # The byte values at which compressed columns store their 0th, 25th, 75th and 100th percentiles.
 KNOTS = np.array([0, 64, 192, 255])
 LOCATION = re.compile(r"(.+?)(?::(\d+))?(?:\[(\d+:\d+|:)?(?:,(\d+:\d+|:))?\])?")
@@ -29,9 +35,25 @@ class _DamagedError(Exception):
     """Carries the cause to the caller that knows the file and the key."""
 
 
-def _take(file: BufferedReader, count: int) -> bytes:
+@cache
+def _kaldi_io() -> ModuleType:
+    """Its import puts Kaldi's programs on PATH, and prints a banner if there are none."""
+    environment = dict(os.environ)
+    os.environ["KALDI_ROOT"] = os.curdir
+    with warnings.catch_warnings(action="ignore"):
+        import kaldi_io
+    del os.environ["KALDI_ROOT"]
+    os.environ.update(environment)
+    return kaldi_io
+
+
+def _check_remaining(file: BufferedReader, count: int) -> None:
     if count > os.fstat(file.fileno()).st_size - file.tell():
         raise _DamagedError("is truncated")
+
+
+def _take(file: BufferedReader, count: int) -> bytes:
+    _check_remaining(file, count)
     return file.read(count)
 
 
@@ -51,7 +73,7 @@ def _array(file: BufferedReader, dtype: str, rows: int, columns: int) -> np.ndar
 
 
 def _check_shape(rows: int, columns: int) -> None:
-    if rows < 0 or not 0 <= columns <= MAX_COLUMNS or rows * columns > MAX_ELEMENTS:
+    if rows < 0 or not 0 <= columns <= MAX_COLUMNS or rows * columns >= MAX_ELEMENTS:
         raise _DamagedError(
             f"claims {rows} x {columns} values; the limits are {MAX_COLUMNS:,} columns "
             f"and {MAX_ELEMENTS:,} values"
@@ -59,12 +81,15 @@ def _check_shape(rows: int, columns: int) -> None:
 
 
 def _read_binary(file: BufferedReader) -> np.ndarray:
-    kind = _token(file)
-    if kind in (b"FM", b"DM"):
+    start, head = file.tell(), _take(file, 5)
+    if head in (b"\0BFM ", b"\0BDM "):
         _, rows, _, columns = struct.unpack("<bibi", _take(file, 10))
         _check_shape(rows, columns)
-        return _array(file, "<f4" if kind == b"FM" else "<f8", rows, columns)
-    if kind not in (b"CM", b"CM2", b"CM3"):
+        _check_remaining(file, rows * columns * (4 if b"F" in head else 8))
+        file.seek(start)
+        return np.asarray(_kaldi_io().read_mat(file))
+    file.seek(start + 2)
+    if (kind := _token(file)) not in (b"CM", b"CM2", b"CM3"):
         raise _DamagedError("is truncated or holds something other than a matrix")
     low, span, rows, columns = struct.unpack("<ffii", _take(file, 16))
     _check_shape(rows, columns)
@@ -99,10 +124,7 @@ def _read_text(file: BufferedReader) -> np.ndarray:
 
 
 def _read_matrix(file: BufferedReader) -> np.ndarray:
-    if file.peek(1)[:1] != b"\0":
-        return _read_text(file)
-    _take(file, 2)
-    return _read_binary(file).astype(np.float32)
+    return _read_binary(file).astype(np.float32) if file.peek(1)[:1] == b"\0" else _read_text(file)
 
 
 def _open(path: Path) -> BufferedReader:
@@ -140,6 +162,8 @@ def read_scp(path: Path) -> Iterator[tuple[str, np.ndarray]]:
         if not rest or rest[0].endswith("|") or not (where := LOCATION.fullmatch(rest[0])):
             remedy = "Write `key file.ark:offset`; commands are not run"
             raise InputError(f"{key} has no archive location", path, number, remedy)
+        if re.search(r"\d{19}", rest[0][where.end(1) :]):
+            raise InputError(f"{key} has an impossible offset or range", path, number, "Correct it")
         beside = path.parent / where[1]
         archive = beside if os.path.exists(beside) else Path(where[1])
         with _open(archive) as file:
@@ -164,15 +188,14 @@ def _compress(matrix: np.ndarray) -> bytes:
     return header + levels.astype("<u2").tobytes() + np.array(codes, np.uint8).tobytes()
 
 
-def _encode(matrix: np.ndarray, text: bool, compress: bool) -> bytes:
+def _write_matrix(file: BinaryIO, matrix: np.ndarray, text: bool, compress: bool) -> None:
     if text:
         rows = "".join("\n  " + " ".join(f"{value:.9g}" for value in row) for row in matrix)
-        return f" [{rows} ]\n".encode()
-    if compress and matrix.size:
-        return _compress(matrix)
-    # Kaldi's only empty matrix is 0 x 0.
-    height, width = matrix.shape if matrix.size else (0, 0)
-    return b"\0BFM " + struct.pack("<bibi", 4, height, 4, width) + matrix.tobytes()
+        file.write(f" [{rows} ]\n".encode())
+    elif compress and matrix.size:
+        file.write(_compress(matrix))
+    else:  # Kaldi's only empty matrix is 0 x 0.
+        _kaldi_io().write_mat(file, matrix if matrix.size else matrix.reshape(0, 0))
 
 
 def write_ark(
@@ -190,7 +213,7 @@ def write_ark(
                 raise InputError(f"the key {key!r} is empty or holds a space", path)
             file.write(f"{key} ".encode())
             lines.append(f"{key} {location}:{file.tell()}\n")
-            file.write(_encode(np.asarray(matrix, "<f4"), text, compress))
+            _write_matrix(file, np.asarray(matrix, np.float32), text, compress)
         if scp is not None:
             # An earlier table would point into the wrong archive if we were killed in between.
             scp.unlink(missing_ok=True)
