@@ -8,7 +8,10 @@ from phoneport.moved import MovedModules
 from phoneport.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from phoneport.acoustic.drafting.sentences import DraftWord as DraftWord
+    from phoneport.acoustic.drafting.sentences import Sentence as Sentence
     from phoneport.api.annotating import align as align
+    from phoneport.api.drafting import draft as draft
     from phoneport.api.indexing import index as index
     from phoneport.api.inputs import Summary as Summary
     from phoneport.api.searching import Searcher as Searcher
@@ -26,13 +29,16 @@ sys.meta_path.append(MovedModules())
 
 # Imported on first use, so that `phoneport --help` does not wait for NumPy.
 _HOMES = {
+    "DraftWord": "acoustic.drafting.sentences",
     "Hit": "formats.keywords.hits",
     "InputError": "errors",
     "Problem": "formats.corpus",
     "Searcher": "api.searching",
+    "Sentence": "acoustic.drafting.sentences",
     "Summary": "api.inputs",
     "adapt": "api.training",
     "align": "api.annotating",
+    "draft": "api.drafting",
     "index": "api.indexing",
     "open_index": "api.searching",
     "serve": "web.server",

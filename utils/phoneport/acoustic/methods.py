@@ -126,7 +126,5 @@ def adapt(
     run, options = find_method(source, method), options or Options()
     if options.untranscribed and run is not NEURAL_METHODS["finetune"]:
         raise InputError("--untranscribed serves only the fine-tuning of a network")
-    if options.text and isinstance(source, GmmModel):
-        raise InputError("--text serves only networks", remedy="Leave out --from to use one")
     data = options.prepare(corpus, lexicon, source.front_end)
     return _tuned(run(source, data, options), dev, options)

@@ -10,6 +10,7 @@ import numpy as np
 from phoneport.acoustic.features import FrontEnd
 from phoneport.phones.lexicon import Lexicon
 from phoneport.phones.ngram import PhoneNgram
+from phoneport.phones.writing import Writing
 
 SILENCE = "<sil>"
 
@@ -22,6 +23,7 @@ class AcousticModel(ABC):
     Decoding maximises acoustic score + lm_weight * (log P(phones) - phone_penalty * phones).
     `made` records how the model was made, as JSON. `core`, if given, names the phones that
     recognition and indexes keep to: a multilingual model's rare phones fit too much by chance.
+    `writing` is what drafts need to know of the language's words.
     """
 
     kind: ClassVar[str]
@@ -41,6 +43,7 @@ class AcousticModel(ABC):
     lm_weight: float
     phone_penalty: float
     core: tuple[str, ...] = ()
+    writing: Writing | None = None
     made: dict[str, Any] = field(default_factory=dict)
 
     @abstractmethod

@@ -11,6 +11,7 @@ from phoneport.errors import InputError
 from phoneport.formats.stores.store import HEADER, REMAKE, read_store, write_store
 from phoneport.phones.lexicon import Lexicon
 from phoneport.phones.ngram import PhoneNgram
+from phoneport.phones.writing import Writing
 
 UNIVERSAL = "universal"
 BUNDLED = Path(__file__).parents[1] / "models" / UNIVERSAL
@@ -43,7 +44,8 @@ def save_model(model: AcousticModel, path: Path) -> None:
         "ngram_grams": model.ngram.grams,
         "ngram_counts": model.ngram.counts,
     }
-    write_store(path, "model", header, arrays | own_arrays)
+    words, counts = model.writing.stored() if model.writing else ({}, {})
+    write_store(path, "model", header | words, arrays | own_arrays | counts)
 
 
 def load_model(name: str | Path) -> AcousticModel:
@@ -63,6 +65,7 @@ def load_model(name: str | Path) -> AcousticModel:
             ngram=PhoneNgram(len(header["phones"]), arrays["ngram_grams"], arrays["ngram_counts"]),
             lm_weight=header["lm_weight"],
             phone_penalty=header["phone_penalty"],
+            writing=Writing.from_stored(header, arrays),
             made=header["made"],
             **kind.fields_from(header, arrays),
         )

@@ -10,6 +10,7 @@ from typing import Unpack
 
 from phoneport.acoustic import methods
 from phoneport.acoustic.decoding.mismatch import mismatched
+from phoneport.acoustic.drafting.learning import learn_writing
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.storage import UNIVERSAL, save_model
 from phoneport.acoustic.training_set import TrainingSet, prepare
@@ -161,7 +162,8 @@ def _make(
             model = learn(rest)
     kept = set_aside(corpus, model.made.get("too_short", ()), unlike)
     usable(kept, named=len(corpus.problems))
-    save_model(model, out)
+    transcripts = [utterance.words or () for utterance in corpus.utterances]
+    save_model(replace(model, writing=learn_writing(model, transcripts, extras.text)), out)
     return summarise(kept, [out])
 
 

@@ -4,10 +4,18 @@ import math
 from pathlib import Path
 
 from phoneport.acoustic.decoding.word_graph import ngram_network
-from phoneport.api.inputs import Options, PathLike, PronunciationOptions
+from phoneport.api.inputs import CorpusOptions, Options, PathLike, PronunciationOptions
 from phoneport.errors import InputError
 from phoneport.formats.recognisers.arpa import read_arpa
 from phoneport.formats.recognisers.grammar import WordNetwork, read_grammar, read_word_list
+
+
+def refuse_beside_draft(**given: object) -> None:
+    for name, value in given.items():
+        if value is not None and name not in CorpusOptions.__annotations__:
+            cause = f"--{name.replace('_', '-')} does not serve drafts"
+            remedy = "Leave it out: a draft's words and pronunciations are those that `adapt` got"
+            raise InputError(cause, remedy=remedy)
 
 
 def open_network(

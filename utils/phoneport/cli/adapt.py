@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--dev", metavar="CORPUS", help="other transcribed speech, only to tune weights")
     add("--confirmed", metavar="INDEX", help="also learn from the hits marked right in `serve`")
     add("--untranscribed", metavar="CORPUS", help="also learn from these recordings")
-    add("--text", metavar="F", help="sentences in the language, for the phone n-gram")
+    add("--text", metavar="F", help="sentences in the language, for drafts and the phone n-gram")
     add("--seed", type=int, default=0, metavar="N", help="of the random numbers (default: 0)")
     add = parser.add_argument_group("for the methods ml_transfer and mmi_transfer").add_argument
     add("--source-data", metavar="CORPUS", help="speech of the --from model's own language")

@@ -1,17 +1,59 @@
 """From stretches of audio to sentences."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 
-from phoneport.acoustic.decoding.transcribe import transcribe
+from phoneport.acoustic.decoding.transcribe import split_long
+from phoneport.acoustic.drafting.cutting import as_sentences, at_pauses
+from phoneport.acoustic.drafting.learning import writing_of
+from phoneport.acoustic.drafting.reader import Heard, PhoneReader, WordReader
 from phoneport.acoustic.drafting.sentences import DraftWord, Sentence
+from phoneport.acoustic.features import extract
 from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.spectra import FRAME_OFFSET
+from phoneport.formats.audio.samples import duration
 from phoneport.formats.corpus import Utterance
+from phoneport.parallel import progress, thread_map
+
+
+def _timed(model: AcousticModel, piece: Utterance, heard: Sequence[Heard]) -> list[DraftWord]:
+    """With the corrections that `align` makes for paths that start a phone early."""
+    words, last = [], piece.start + duration(piece)
+    for place, (text, first, after, confidence) in enumerate(heard):
+        start, end = (piece.start + FRAME_OFFSET + t * model.frame_shift for t in (first, after))
+        if place and heard[place - 1].end == first:
+            start += model.early_by[0]
+        else:
+            start += model.early_by[1]
+        if place + 1 < len(heard) and heard[place + 1].start == after:
+            end += model.early_by[0]
+        end = min(round(end, 3), last)
+        start = max(min(round(start, 3), end - 0.01), words[-1].end if words else piece.start)
+        if start < end:
+            words.append(DraftWord(text, start, end, round(confidence, 3)))
+    return words
+
+
+def draft_each(
+    model: AcousticModel, utterances: Sequence[Utterance]
+) -> Iterator[tuple[Utterance, list[Sentence]]]:
+    """Each stretch, of any length, with its sentences."""
+    writing = writing_of(model)
+    reader = WordReader(model, writing) if writing else PhoneReader(model)
+    groups = split_long(utterances)
+    pieces = [piece for group in groups for piece in group]
+    features = extract(pieces, model.front_end)
+
+    def read(number: int) -> list[DraftWord]:
+        return _timed(model, pieces[number], reader(model.scores(features[number])))
+
+    found = iter(progress(thread_map(read, range(len(pieces))), "drafting", len(pieces)))
+    for utterance, group in zip(utterances, groups, strict=True):
+        words = list(chain.from_iterable(islice(found, len(group))))
+        yield utterance, as_sentences(utterance, list(at_pauses(words)))
 
 
 def draft(model: AcousticModel, utterances: Sequence[Utterance]) -> Iterator[Sentence]:
     """The sentences in stretches of any length, in order."""
-    for utterance, phones in transcribe(model, utterances):
-        if phones:
-            start, end = phones[0].start, phones[-1].end
-            word = DraftWord("".join(phone.text for phone in phones), start, end, 0.0)
-            yield Sentence(utterance.recording, utterance.speaker, start, end, (word,))
+    for _, sentences in draft_each(model, utterances):
+        yield from sentences

@@ -1,0 +1,61 @@
+"""One reading from many: the letters that most of them agree on."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+_ROUNDS = 4
+
+
+def _voted(pivot: str, readings: Mapping[str, int]) -> str:
+    total = sum(readings.values())
+    changes: dict[int, Counter[str]] = defaultdict(Counter)
+    for reading, count in readings.items():
+        # Odd places are the pivot's letters, and even places the gaps between them.
+        before = -1
+        for kind, at, source in Levenshtein.editops(pivot, reading).as_list():
+            place = 2 * at + (kind != "insert")
+            if place != before:
+                changes[place]["" if kind == "delete" else reading[source]] += count
+            before = place
+    places = ["", *(x for letter in pivot for x in (letter, ""))]
+    for place, votes in changes.items():
+        ((rival, count),) = votes.most_common(1)
+        if count > total - votes.total():
+            places[place] = rival
+    return " ".join("".join(places).split())
+
+
+def consensus(readings: Mapping[str, int]) -> str:
+    """A text with few expected errors against these readings, which have counts."""
+
+    def errors(text: str) -> int:
+        return sum(n * Levenshtein.distance(text, reading) for reading, n in readings.items())
+
+    best = min(sorted(readings, key=lambda text: -readings[text])[:10], key=errors)
+    for _ in range(_ROUNDS):
+        if errors(voted := _voted(best, readings)) >= errors(best):
+            break
+        best = voted
+    return best
+
+
+def agreement(text: str, readings: Mapping[str, int]) -> list[float]:
+    """For each word of `text`, the share of the readings that have it there."""
+    words = text.split()
+    counts = np.zeros(len(words))
+    for reading, count in readings.items():
+        for first, _, size in Levenshtein.editops(words, reading.split()).as_matching_blocks():
+            counts[first : first + size] += count
+    return list((counts / sum(readings.values())).tolist())
+
+
+def places(text: str, reading: str) -> np.ndarray:
+    """For each letter of `text`, the place in `reading` that answers to it."""
+    shifts = np.zeros(len(text) + 1, int)
+    for kind, at, _ in Levenshtein.editops(text, reading).as_list():
+        if kind != "replace":
+            shifts[at + (kind == "delete")] += 1 if kind == "insert" else -1
+    return np.minimum(np.arange(len(text)) + shifts[:-1].cumsum(), len(reading) - 1)
