@@ -15,10 +15,9 @@ rule index:
     resources:
         mem_mb=1500,
     params:
-        step=step("07_search/make_index.py"),
         options=lambda w: options(shard_option(config, w.get("shard", "1"))),
     shell:
-        "{params.step} {params.options} {input.model:q} {input.data} {output} &>{log}"
+        step("07_search/make_index.py", "{params} {input:q} {output}")
 
 
 if len(SHARDS) > 1:
@@ -31,10 +30,8 @@ if len(SHARDS) > 1:
         log:
             "log/index/{target}.{split}.log",
         localrule: True
-        params:
-            step=step("07_search/join_indexes.py"),
         shell:
-            "{params.step} {input} {output} &>{log}"
+            step("07_search/join_indexes.py", "{input} {output}")
 
 
 rule search_index:
@@ -48,7 +45,5 @@ rule search_index:
         "log/search/{target}.network.{split}.log",
     resources:
         mem_mb=1000,
-    params:
-        step=step("07_search/search_index.py"),
     shell:
-        "{params.step} {input} {output} &>{log}"
+        step("07_search/search_index.py", "{input} {output}")

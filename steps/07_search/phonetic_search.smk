@@ -16,11 +16,12 @@ rule search_lattices:
     wildcard_constraints:
         system=r"(?:alone|fusion)-[\w-]+",
     params:
-        step=step("07_search/search_lattices.py"),
         options=lambda w: PLANS[w.target].search_options(w.system, w.mapping, w.scoring),
     shell:
-        "{params.step} {params.options} --dev {input.dev} {input.keywords} {input.lexicon} {output}"
-        " &>{log}"
+        step(
+            "07_search/search_lattices.py",
+            "{params} --dev {input.dev} {input.keywords} {input.lexicon} {output}",
+        )
 
 
 rule union:
@@ -35,7 +36,5 @@ rule union:
         directory("hits/{target}/{scoring}/{mapping}/union"),
     log:
         "log/search/{target}.{scoring}.{mapping}.union.log",
-    params:
-        step=step("07_search/union.py"),
     shell:
-        "{params.step} {input} {output} &>{log}"
+        step("07_search/union.py", "{input} {output}")

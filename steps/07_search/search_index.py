@@ -1,7 +1,5 @@
 """Search a frame index for keywords, keeping the candidates below the threshold too."""
 
-from pathlib import Path
-
 from phoneport.formats.keywords.hits import read_keywords, write_hits
 from phoneport.search.frames.index import open_index
 from phoneport.search.frames.spot import search
@@ -10,13 +8,7 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument("index", type=Path)
-    parser.add_argument("keywords", type=Path)
-    parser.add_argument("lexicon", type=Path)
-    parser.add_argument("hits", type=Path)
-    args = parser.parse_args()
-
+    args = step_parser(__doc__, "index keywords lexicon hits").parse_args()
     index, lexicon = open_index(args.index), load_lexicon(args.lexicon)
     spoken = {
         k: lexicon.pronounce_keyword(k, index.inventory) for k in read_keywords(args.keywords)

@@ -15,7 +15,7 @@ FUSIONS = {"reduced": REDUCED, "full": FULL}
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "keywords lexicon out")
     for flag in ("--source", "--dev-source"):
         parser.add_argument(
             flag, type=Path, nargs="+", action="append", metavar=("MAPPING", "LATTICES")
@@ -23,9 +23,6 @@ def main() -> None:
     parser.add_argument("--dev", type=Path, help="the data of --dev-source, to set the threshold")
     parser.add_argument("--fusion", choices=FUSIONS, default="reduced")
     parser.add_argument("--scoring", choices=["ratio", "paper"], default="ratio")
-    parser.add_argument("keywords", type=Path)
-    parser.add_argument("lexicon", type=Path)
-    parser.add_argument("out", type=Path)
     args = parser.parse_args()
     if not args.source or bool(args.dev) != bool(args.dev_source):
         parser.error("--source is required, and --dev and --dev-source go together")

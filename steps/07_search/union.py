@@ -1,7 +1,5 @@
 """Pool several systems' hits, each Z-normalised by the scores of its true hits on dev."""
 
-from pathlib import Path
-
 from phoneport.formats.keywords.hits import read_hits
 from phoneport.scoring.detection import judge
 from phoneport.search.lattices.fusion import ZNorm, union
@@ -11,16 +9,12 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument("dev", type=Path)
-    parser.add_argument("lexicon", type=Path)
-    parser.add_argument("systems", type=Path, nargs="+", help="from search_lattices.py --dev")
-    parser.add_argument("out", type=Path)
-    args = parser.parse_args()
-
+    args = step_parser(
+        __doc__, "dev lexicon systems... out", systems="from search_lattices.py --dev"
+    ).parse_args()
     dev = dev_reference(args.dev, load_lexicon(args.lexicon))
     dev_systems, test_systems = [], []
-    for folder in args.systems:
+    for folder in args.hits:
         judged = judge(read_hits(folder / DEV_HITS), dev)
         norm = ZNorm.fit(
             hit.score for hit, right in zip(judged.hits, judged.correct, strict=True) if right

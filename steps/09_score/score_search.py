@@ -14,22 +14,15 @@ RATE_NOTE = "DR@n is the share of occurrences found at n false alarms per keywor
 
 
 def main() -> None:
-    parser = step_parser(__doc__)
-    parser.add_argument(
-        "--system", nargs=2, action="append", required=True, metavar=("NAME", "HITS")
-    )
+    parser = step_parser(__doc__, "--language --note test keywords findings")
+    parser.add_repeated("--system", "NAME", "HITS")
     parser.add_argument("--rttm", type=Path, help="word times; without them, whole utterances")
     parser.add_argument("--table", default="Keyword search")
-    parser.add_argument("--language", default="", help="for the table's title")
-    parser.add_argument("--note", action="append", default=[], help="to print under the tables")
-    parser.add_argument("data", type=Path, help="the test set")
-    parser.add_argument("keywords", type=Path)
-    parser.add_argument("out", type=Path, help="a JSON file")
     args = parser.parse_args()
 
     words = read_rttm(args.rttm) if args.rttm else None
     reference = corpus_reference(
-        read_keywords(args.keywords), load_corpus(args.data).utterances, words
+        read_keywords(args.keywords), load_corpus(args.test).utterances, words
     )
     results, curves = [], {}
     for name, given in args.system:
@@ -41,7 +34,7 @@ def main() -> None:
         curves[name] = judged.curve()
     title = ", ".join(filter(None, (args.table, args.language)))
     plot = Plot(title, "false alarms per keyword per hour", "detection rate", curves, "step")
-    write_findings(args.out, Findings(results, [plot], notes=[RATE_NOTE, *args.note]))
+    write_findings(args.findings, Findings(results, [plot], notes=[RATE_NOTE, *args.note]))
 
 
 if __name__ == "__main__":
