@@ -28,7 +28,8 @@ class Hit:
     """Times are seconds in the recording, and a higher score is better.
 
     `confidence` estimates the probability that the hit is right, where the search is calibrated.
-    `decision` says whether the score passes the decision threshold.
+    `decision` says whether the score passes the decision threshold. `source` is "audio",
+    "transcript" or "mark": what says that the keyword is here. `channel` counts from 1.
     """
 
     keyword: str
@@ -38,6 +39,11 @@ class Hit:
     score: float
     confidence: float | None = None
     decision: bool = True
+    source: str = "audio"
+    speaker: str = ""
+    sentence: str = ""
+    translation: str = ""
+    channel: int = 1
 
 
 def format_hits(hits: Iterable[Hit], more: Mapping[str, Sequence[str]] | None = None) -> str:
