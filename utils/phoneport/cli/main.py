@@ -13,7 +13,7 @@ import importlib
 import sys
 from collections.abc import Sequence
 
-from phoneport.guard import guarded
+from phoneport.guard import guarded, use_utf8
 from phoneport.version import __version__
 
 COMMANDS = {
@@ -72,6 +72,7 @@ def _tune_memory() -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         _tune_memory()
+    use_utf8()
     words = list(sys.argv[1:] if argv is None else argv)
     command, words = _choose_command(words), words[1:]
     module = importlib.import_module(f"phoneport.cli.{command}")

@@ -11,6 +11,7 @@ from phoneport.errors import InputError
 # Marks a folder of outputs, so that it is not read as part of a corpus that surrounds it.
 OUTPUT_MARKER = ".phoneport-output"
 MAX_NAME_BYTES = 200
+WINDOWS_DEVICE = re.compile(r"^(con|prn|aux|nul|(com|lpt)[\d¹²³])(?= *(\.|$))", re.IGNORECASE)
 
 
 def readable_name(name: str) -> str:
@@ -34,7 +35,9 @@ def locate(name: str, folders: Iterable[Path]) -> Path | None:
 def file_name(text: str, limit: int = MAX_NAME_BYTES) -> str:
     """`text` as the name of a visible file on any system, with no way out of its folder."""
     name = re.sub(r'^[.-]|[/\\:*?"<>|\0-\x1f]', "_", text) or "_"
-    return name.encode(errors="replace")[:limit].decode(errors="ignore")
+    name = WINDOWS_DEVICE.sub(r"\g<0>_", name)
+    # Windows drops a final dot or space.
+    return re.sub(r"[. ]$", "_", name.encode(errors="replace")[:limit].decode(errors="ignore"))
 
 
 def make_output_folder(folder: Path) -> None:
@@ -48,9 +51,10 @@ def make_output_folder(folder: Path) -> None:
 def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[Path | None]) -> None:
     """Refuse an output that is an input under any name: a link, or another case."""
 
-    def identity(path: Path) -> tuple[int, int]:
+    def identity(path: Path) -> object:
         status = path.stat()
-        return status.st_dev, status.st_ino
+        # Some network drives give every file the number 0.
+        return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
 
     existing = {identity(path): path for path in outputs if path.exists()}
     for path in inputs if existing else ():

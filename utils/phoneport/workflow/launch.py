@@ -110,6 +110,9 @@ def run_recipe(
     snakemake_arguments: Sequence[str] = (),
 ) -> int:
     """Bring the run in `out` up to date and print its tables. Returns the exit status."""
+    if sys.platform == "win32":
+        remedy = "Run `wsl --install`, and install phoneport inside WSL. Other commands work here"
+        raise InputError("recipes need a Unix shell, which Windows lacks", remedy=remedy)
     recipe = load_recipe(find_recipe(name))
     out = out or Path("exp") / recipe["name"]
     if stage and stop_stage and stage > stop_stage:

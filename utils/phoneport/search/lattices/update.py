@@ -2,7 +2,7 @@
 
 import heapq
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from phoneport.acoustic.model import AcousticModel
@@ -15,6 +15,7 @@ from phoneport.search.lattices.index import (
     KIND,
     IndexedUtterance,
     LatticeShard,
+    Packed,
     decode_packed,
     open_lattice_index,
     source_header,
@@ -50,6 +51,13 @@ def _earlier(
     return {entry["id"]: entry for entry in header["recordings"]}, shard
 
 
+def _copies(shard: LatticeShard | None, places: dict[int, int]) -> Iterator[tuple[int, Packed]]:
+    for number, place in places.items():
+        assert shard
+        ends, arcs = shard.packed(place)
+        yield number, (ends, arcs.copy())
+
+
 def update_lattice_index(model: AcousticModel, utterances: Sequence[Utterance], path: Path) -> None:
     """Make the index hold exactly `utterances`. The earlier one stays until the new is whole."""
     check_replaceable(path, KIND)
@@ -62,11 +70,9 @@ def update_lattice_index(model: AcousticModel, utterances: Sequence[Utterance], 
     places = {old[1:]: n for n, old in enumerate(shard.entries if shard else ())}
     entries = list(map(IndexedUtterance.of, utterances))
     new = [n for n, entry in enumerate(entries) if entry.recording not in unchanged]
-    copied = (
-        (n, shard.packed(places[entry[1:]]))
-        for n, entry in enumerate(entries)
-        if shard and entry.recording in unchanged
-    )
+    kept = {n: places[e[1:]] for n, e in enumerate(entries) if e.recording in unchanged}
+    copied = _copies(shard, kept)
+    del shard  # Windows cannot replace the index while its arrays are mapped.
     pieces = decode_packed(model, [utterances[n] for n in new]) if new else ()
     decoded = ((new[n], arcs) for n, arcs in pieces)
     header = source_header(model) | {
