@@ -41,6 +41,7 @@ properties:
         tiers: {type: array, items: {type: string}}
         speakers: {type: array, items: {type: string}}
         encoding: {type: string}
+        channel: {type: [integer, string]}
         allow_pipes: {type: boolean}
         keywords: {type: string, format: path}
         rttm: {type: string, format: path}

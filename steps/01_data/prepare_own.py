@@ -36,6 +36,7 @@ def main() -> None:
     parser.add_argument("--rttm", type=Path, help="the test set's word times")
     parser.add_argument("--tiers", type=json.loads, default=(), help="a JSON list of tier names")
     parser.add_argument("--speakers", type=json.loads, default=(), help="a JSON list of speakers")
+    parser.add_argument("--channel", help="as the commands take it")
     parser.add_argument("--encoding", help="a legacy code page")
     parser.add_argument("--allow-pipes", action="store_true", help="run commands in wav.scp")
     args = parser.parse_args()

@@ -3,9 +3,9 @@
 import logging
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypedDict
+from typing import TypedDict, cast
 
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.storage import load_model, model_path
@@ -13,6 +13,7 @@ from phoneport.errors import InputError
 from phoneport.formats.audio.samples import duration
 from phoneport.formats.corpora.reader import read_corpus
 from phoneport.formats.corpus import Corpus, Problem, count_problems
+from phoneport.formats.kaldi.data_dir import TRANSLATIONS
 from phoneport.phones.inventory import Inventory
 from phoneport.phones.lexicon import Lexicon, build_lexicon
 
@@ -27,6 +28,7 @@ class CorpusOptions(TypedDict, total=False):
     speakers: Sequence[str]
     encoding: str | None
     allow_pipes: bool
+    channel: int | str | None
 
 
 class PronunciationOptions(TypedDict, total=False):
@@ -72,14 +74,20 @@ def open_corpus(
     def names(given: Sequence[str]) -> Sequence[str]:
         return [given] if isinstance(given, str) else given
 
-    return read_corpus(
+    corpus = read_corpus(
         Path(path),
         tiers=names(options.get("tiers", ())),
         speakers=names(options.get("speakers", ())),
         encoding=options.get("encoding"),
         allow_pipes=options.get("allow_pipes", False),
         transcripts=transcripts,
+        channel=options.get("channel"),
     )
+    # A lexicon or a spelling table among the recordings is no transcript that lacks its audio.
+    given = cast(Options, options)
+    tables = {Path(p).resolve() for p in (given.get("lexicon"), given.get("spelling")) if p}
+    problems = (p for p in corpus.problems if not tables or p.path.resolve() not in tables)
+    return replace(corpus, problems=tuple(problems))
 
 
 def open_model(name: PathLike) -> AcousticModel:
@@ -121,7 +129,7 @@ def input_files(corpus: Corpus, options: Options, model: PathLike | None = None)
     yield from (problem.path for problem in corpus.problems)
     yield from (path for _, path in corpus.annotations)
     yield from (Path(path) for path in (options.get("lexicon"), options.get("spelling")) if path)
-    tables = ("wav.scp", "text", "segments", "utt2spk", "spk2utt", "utt2dur")
+    tables = ("wav.scp", "text", "segments", "utt2spk", "spk2utt", "utt2dur", *TRANSLATIONS)
     yield from (corpus.path / name for name in tables if corpus.path.is_dir())
     if model is not None:
         folder = model_path(model if isinstance(model, str) else Path(model))

@@ -33,10 +33,9 @@ def _tiers(labelled: Sequence[Labelled], subtitles: bool) -> list[Tier]:
     """One tier per level, and per speaker where the recording has several."""
     intervals: dict[tuple[str, str], list[Interval]] = defaultdict(list)
     for utterance, levels in labelled:
-        speaker = utterance.speaker.removeprefix(f"{utterance.recording}:")
         for level, spans in list(levels.items())[: 1 if subtitles else None]:
             found = [Interval(s.start, s.end, s.text) for s in spans]
-            intervals[speaker, level] += as_cues(found) if subtitles else found
+            intervals[utterance.own_speaker, level] += as_cues(found) if subtitles else found
     if len({speaker for speaker, _ in intervals}) == 1:
         return [Tier(level, tuple(found)) for (_, level), found in intervals.items()]
     return [Tier(f"{who} - {level}", (*found,), who) for (who, level), found in intervals.items()]

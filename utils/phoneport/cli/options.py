@@ -22,7 +22,7 @@ def add_corpus(parser: argparse.ArgumentParser) -> None:
         help="a folder of recordings, one audio file, a CSV or TSV list, or a Kaldi data directory",
     )
     group = parser.add_argument_group("reading the corpus")
-    for name, what in (("tier", "ELAN or Praat tier"), ("speaker", "speaker")):
+    for name, what in (("tier", "tier or Toolbox marker"), ("speaker", "speaker")):
         group.add_argument(
             f"--{name}",
             dest=f"{name}s",
@@ -31,6 +31,12 @@ def add_corpus(parser: argparse.ArgumentParser) -> None:
             metavar="NAME",
             help=f"use only this {what}; may be repeated, and may hold *",
         )
+    group.add_argument(
+        "--channel",
+        metavar="N",
+        help="the channel to hear: 1, 2, left or right; by speaker, as Ana=1,Ben=2; `each` apart;"
+        " or their `mix` (default: the mix, unless annotated speakers have a channel each)",
+    )
     add_encoding(group)
     group.add_argument("--allow-pipes", action="store_true", help="run the commands in wav.scp")
 

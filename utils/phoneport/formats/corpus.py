@@ -43,6 +43,11 @@ class Utterance:
     translation: str = field(default="", compare=False)
     channel: int | None = None
 
+    @property
+    def own_speaker(self) -> str:
+        """The speaker, without the recording's name that keeps unnamed speakers apart."""
+        return self.speaker.removeprefix(f"{self.recording}:")
+
     def problem(self, kind: str, detail: str) -> "Problem":
         """`detail` completes a sentence about this utterance, such as "is too short"."""
         path = self.source or self.audio

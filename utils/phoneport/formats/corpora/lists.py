@@ -66,11 +66,13 @@ def _recording_names(files: set[Path]) -> dict[Path, str]:
     clashing = [file for file in files if stems[file.stem] > 1]
     names = {file: file.stem for file in files}
     if clashing:
-        root = os.path.commonpath([file.parent for file in clashing])
+        parents = [file.parent.parts for file in clashing]
+        # Files on two drives have nothing in common.
+        shared = len(os.path.commonprefix(parents))
         bare = Counter(file.with_suffix("") for file in clashing)
         for file in clashing:
             kept = file if bare[file.with_suffix("")] > 1 else file.with_suffix("")
-            names[file] = kept.relative_to(root).as_posix()
+            names[file] = "/".join(part.strip(":\\") for part in kept.parts[shared:])
     return {file: readable_name(name) for file, name in names.items()}
 
 

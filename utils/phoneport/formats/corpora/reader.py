@@ -6,10 +6,13 @@ from pathlib import Path
 
 from phoneport.errors import InputError
 from phoneport.formats.annotations.reader import TRANSCRIPT_SUFFIXES
-from phoneport.formats.annotations.tiers import free_name, matches
+from phoneport.formats.annotations.tiers import free_name
 from phoneport.formats.audio.samples import audio_info
+from phoneport.formats.corpora.channels import choose_channels, parse_choice
+from phoneport.formats.corpora.files import DOCUMENTS, OTHER_TRANSCRIPTS
 from phoneport.formats.corpora.folder import read_folder
 from phoneport.formats.corpora.lists import read_list
+from phoneport.formats.corpora.speakers import check_speakers, of_speakers
 from phoneport.formats.corpus import Corpus, Problem, Utterance
 from phoneport.formats.kaldi.data_dir import read_kaldi_dir
 from phoneport.formats.text.lines import as_field, check_encoding
@@ -55,21 +58,6 @@ def check_audio(corpus: Corpus) -> Corpus:
     return corpus.keeping(results)
 
 
-def _choose_speakers(corpus: Corpus, patterns: Sequence[str]) -> Corpus:
-    def names(speaker: str, recording: str) -> set[str]:
-        return {speaker, speaker.removeprefix(f"{recording}:")}
-
-    def wanted(u: Utterance, patterns: Sequence[str]) -> bool:
-        return any(matches(name, patterns) for name in names(u.speaker, u.recording))
-
-    for pattern in patterns:
-        if not any(wanted(utterance, [pattern]) for utterance in corpus.utterances):
-            known = sorted({min(names(u.speaker, u.recording), key=len) for u in corpus.utterances})
-            remedy = f"Choose from {', '.join(known[:20])}"
-            raise InputError(f"has no speaker {pattern!r}", corpus.path, remedy=remedy)
-    return corpus.keeping(u for u in corpus.utterances if wanted(u, patterns))
-
-
 def _with_unique_ids(utterances: Iterable[Utterance]) -> Iterable[Utterance]:
     taken: set[str] = set()
     for utterance in utterances:
@@ -88,14 +76,17 @@ def read_corpus(
     encoding: str | None = None,
     allow_pipes: bool = False,
     transcripts: bool = True,
+    channel: int | str | None = None,
 ) -> Corpus:
     """The usable utterances, with words as they were typed, and what had to be set aside.
 
     `tiers` and `speakers` are names or patterns such as `tx@*`. With `transcripts=False` and
     neither of those, the recordings of a folder stay whole, however much of them is annotated.
+    `channel` is as `--channel` takes it: a number from 1, "left", "Ana=1,Ben=2", "each" or "mix".
     """
     if encoding:
         check_encoding(encoding)
+    by_speaker = channel is not None and bool(parse_choice(channel).keys() - {"*"})
     if not path.exists():
         raise InputError("no such file or folder", path, remedy="Check the path")
     if (path / "wav.scp").exists():
@@ -105,8 +96,15 @@ def read_corpus(
     elif path.is_file() and path.suffix.lower() in (*TRANSCRIPT_SUFFIXES, ".scp"):
         remedy = "Give its folder, or the audio file beside it"
         raise InputError("is not a corpus by itself", path, remedy=remedy)
+    elif path.is_file() and path.suffix.lower() in DOCUMENTS | OTHER_TRANSCRIPTS:
+        remedy = "Save a list as CSV in UTF-8, or give the folder of the recordings"
+        raise InputError("is in a format that is not read", path, remedy=remedy)
     else:
-        corpus = read_folder(path, tiers, encoding, transcripts or bool(tiers or speakers))
-    if speakers:
-        corpus = _choose_speakers(corpus, speakers)
-    return check_audio(corpus.keeping(_with_unique_ids(corpus.utterances)))
+        wanted = transcripts or bool(tiers or speakers or by_speaker)
+        corpus = read_folder(path, tiers, encoding, wanted)
+    check_speakers(corpus, speakers)
+    # Whose channel is whose is told from everybody's turns in the recordings that are wanted.
+    needed = {utterance.audio for utterance in of_speakers(corpus.utterances, speakers)}
+    corpus = check_audio(corpus.keeping(u for u in corpus.utterances if u.audio in needed))
+    corpus = choose_channels(corpus, channel)
+    return corpus.keeping(_with_unique_ids(of_speakers(corpus.utterances, speakers)))
