@@ -148,3 +148,11 @@ def test_another_server_is_never_looked_at(monkeypatch):
     monkeypatch.setattr(links, "locate", lambda name, folders: asked.append(name))
     Link(("file://nas/field/a.wav",)).find(Path("a.eaf"))
     assert asked == ["a.wav"]
+
+
+def test_a_link_counts_for_more_than_the_name_of_another_recording(tmp_path):
+    for name in ("story.wav", "take2.wav"):
+        write_wav(tmp_path / name, 4)
+    write_linked(tmp_path / "story.eaf", media("take2.wav", 2000))
+    found = [(u.recording, u.start, u.words) for u in read_corpus(tmp_path).utterances]
+    assert found == [("story", 0, None), ("take2", 2, ("ano",))]

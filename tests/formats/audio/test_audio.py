@@ -51,7 +51,7 @@ def test_every_format_gives_the_same_sound(tmp_path, name, format, subtype, rate
     ("name", "codec", "rate", "options"),
     [
         ("a.m4a", "aac", 22050, None),
-        ("a.mp3", "libmp3lame", 22050, None),
+        ("a.mp3", None, 22050, None),
         ("no length header.mp3", "libmp3lame", 16000, {"write_xing": "0"}),
         ("a.ogg", "libopus", 48000, None),
         ("a.flac", "flac", 11025, None),

@@ -80,7 +80,7 @@ def test_further_sound_tracks_are_named_and_count_as_channels(tmp_path, caplog):
 
 
 def test_a_tag_that_is_not_utf_8_does_no_harm(tmp_path):
-    path = encode(tmp_path / "a.mp3", sweep(1, 8000)[None], 8000, "libmp3lame")
+    soundfile.write(path := tmp_path / "a.mp3", sweep(1, 8000), 8000)
     frame = b"TIT2" + struct.pack(">IH", 5, 0) + b"\x03k\xf9\xf2 "
     path.write_bytes(b"ID3\x04\0\0" + struct.pack(">I", len(frame)) + frame + path.read_bytes())
     assert len(heard(path)) == 8000
@@ -97,6 +97,13 @@ def test_a_wav_whose_header_was_never_closed(tmp_path, stated, subtype):
     path.write_bytes(data)
     assert heard(path) == pytest.approx(sweep(3, 8000), abs=1e-4)
     assert heard(path, 2) == pytest.approx(sweep(3, 8000)[16000:], abs=1e-4)
+
+
+def test_an_rf64_whose_header_was_never_closed(tmp_path):
+    soundfile.write(path := tmp_path / "a.wav", sweep(3, 8000), 8000, format="RF64")
+    data = path.read_bytes()
+    path.write_bytes(data[:20] + bytes(24) + data[44:])
+    assert heard(path) == pytest.approx(sweep(3, 8000), abs=1e-4)
 
 
 def test_a_tag_after_the_samples_is_not_sound(tmp_path):

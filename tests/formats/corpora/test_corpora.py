@@ -253,3 +253,22 @@ def test_kaldi_round_trip(tmp_path, rows):
     )
     write_kaldi_dir(tmp_path / "data", written[::-1])
     assert read_corpus(tmp_path / "data").utterances == written
+
+
+def test_kaldi_tables_from_notepad_and_from_a_spreadsheet(tmp_path, caplog):
+    write_wav(tmp_path / "a.wav")
+    write(tmp_path / "wav.scp", "a a.wav\n")
+    write(tmp_path / "text.txt", "a ano\n")
+    write(tmp_path / "utt2spk", "a,Ana\n")
+    assert contents(read_corpus(tmp_path)) == [("a", 0, None, "ano")]
+    assert "utt2spk gives no speaker for 1 utterance(s)" in caplog.text
+
+
+def test_huge_numbers_are_named(tmp_path):
+    for name in "abc":
+        write_wav(tmp_path / f"{name}.wav", 3)
+    grid = write_praat(tmp_path / "a.TextGrid", {"Ana": SAID}, 3)
+    write(grid, grid.read_text("utf-8").replace("= 1.5", "= 1e308"))
+    write_eaf(tmp_path / "b.eaf", {"Ana": SAID}, "b.wav", origin=10**300)
+    write(tmp_path / "c.txt", f"0.5\t{'9' * 5000}\tano")
+    assert [kind for kind, _ in problems(read_corpus(tmp_path))] == 3 * ["unreadable transcript"]

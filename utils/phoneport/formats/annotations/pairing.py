@@ -56,6 +56,23 @@ class _Recordings:
         return [own for names in found if (own := list(dict.fromkeys(filter(None, names))))]
 
 
+def _follow_links(
+    pairs: Pairs, texts: Mapping[str, Sequence[Path]], recordings: _Recordings
+) -> None:
+    """Give the recordings that have no transcript the ELAN files that link them."""
+    if not (bare := {name for name, files in pairs.own.items() if not files}):
+        return
+    documents = ((n, f) for n, files in texts.items() for f in files if f.suffix.lower() == ".eaf")
+    for name, file in documents:
+        linked = [other for names in recordings.linked(file, name) for other in names]
+        # ELAN plays what the file links, whatever the file is called.
+        if name in pairs.own and name not in linked and linked and linked[0] in bare:
+            pairs.own[name].remove(file)
+            pairs.own[linked.pop(0)].append(file)
+        for other in bare.intersection(linked):
+            pairs.shared[other].append(file)
+
+
 def pair(
     audio: Mapping[str, Sequence[Path]], texts: Mapping[str, Sequence[Path]], encoding: str | None
 ) -> Pairs:
@@ -83,10 +100,5 @@ def pair(
     for owner, files in tagged.items():
         # Of subtitles in several languages, nothing tells which is the one that is spoken.
         (pairs.own[owner] if len(files) == 1 else pairs.orphans).extend(files)
-    if bare := {name for name, files in pairs.own.items() if not files}:
-        for name, files in texts.items():
-            for file in (f for f in files if f.suffix.lower() == ".eaf"):
-                for other in (n for names in recordings.linked(file, name) for n in names):
-                    if other in bare:
-                        pairs.shared[other].append(file)
+    _follow_links(pairs, texts, recordings)
     return pairs

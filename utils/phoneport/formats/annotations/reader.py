@@ -25,6 +25,7 @@ PARSERS: dict[str, Callable[[str, Path], Transcript]] = {
 # What these hold is told from their text.
 TEXT_SUFFIXES = (".lab", ".txt")
 TABLE_SUFFIXES = (".tsv", ".csv")
+TEXTGRID_SIGN = 'File type = "ooText'
 SIGNS = (
     (chat.SIGN, chat.parse_chat),
     (toolbox.SIGN, toolbox.parse_toolbox),
@@ -65,9 +66,8 @@ def read_annotation(path: Path, audio: Path, encoding: str | None = None) -> lis
     suffix = path.suffix.lower()
     if suffix == ".eaf":
         return read_elan(path, encoding, audio)
-    if suffix not in TRANSCRIPT_SUFFIXES[2:]:
-        return read_textgrid(path, encoding)
-    if suffix in TEXT_SUFFIXES and read_text(path, encoding).startswith('File type = "ooText'):
+    is_grid = suffix in TEXT_SUFFIXES and read_text(path, encoding).startswith(TEXTGRID_SIGN)
+    if is_grid or suffix not in (*XML_READERS, *PARSERS, *TEXT_SUFFIXES, *TABLE_SUFFIXES):
         return read_textgrid(path, encoding)
     transcript = _import(path, encoding)
     return None if transcript is None else tiers_of(transcript, path, audio)

@@ -1,6 +1,5 @@
 """Praat TextGrids. The long and the short form hold the same values; the rest is comment."""
 
-import math
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 from phoneport.errors import InputError
 from phoneport.formats.annotations.tiers import Interval, Tier, without_overlaps
 from phoneport.formats.stores.atomic import write_text
-from phoneport.formats.text.lines import decode, read_bytes
+from phoneport.formats.text.lines import MAX_TIME, decode, read_bytes
 
 VALUE = re.compile(
     r"""
@@ -42,7 +41,7 @@ class _Values:
         return self._next("text").replace('""', '"')
 
     def number(self) -> float:
-        if not math.isfinite(value := float(self._next("number"))):
+        if abs(value := float(self._next("number"))) > MAX_TIME:
             raise self.error("a number is too large")
         return value
 

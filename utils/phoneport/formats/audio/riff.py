@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 MAX_CHUNKS = 64
+# RF64 keeps the sizes of the file and of its samples here, in 64 bits.
+LONG_FILE_SIZE, LONG_DATA_SIZE = 20, 28
 
 
 def _chunk(file: io.BufferedReader, at: int) -> tuple[bytes, int]:
@@ -18,7 +20,8 @@ def unclosed_size_field(path: Path) -> int | None:
     """Where the size of the samples stands, if more samples follow than it says."""
     total = path.stat().st_size
     with path.open("rb") as file:
-        if (head := file.read(12))[:4] != b"RIFF" or head[8:] != b"WAVE":
+        head = file.read(LONG_DATA_SIZE + 8)
+        if head[:4] not in (b"RIFF", b"RF64") or head[8:12] != b"WAVE":
             return None
         at = 12
         for _ in range(MAX_CHUNKS):
@@ -28,6 +31,9 @@ def unclosed_size_field(path: Path) -> int | None:
             at += 8 + size + size % 2
         else:
             return None
+        if head[:4] == b"RF64":
+            is_open = head[12:16] == b"ds64" and not any(head[LONG_DATA_SIZE:]) and total > at + 8
+            return at + 4 if is_open else None
         end = at + 8 + size
         # What follows may be a tag, with or without the padding that the format asks for.
         for start in {end, end + size % 2}:
@@ -47,11 +53,14 @@ class Mended(io.FileIO):
     def __init__(self, path: Path, size_field: int) -> None:
         super().__init__(path)
         total = path.stat().st_size
-        sizes = {4: total - 8, size_field: total - size_field - 4}
+        is_long = self.read(4) == b"RF64"
+        self.seek(0)
+        fields = (LONG_FILE_SIZE, LONG_DATA_SIZE) if is_long else (4, size_field)
+        width = 8 if is_long else 4
         self.mended = {
             at + n: byte
-            for at, size in sizes.items()
-            for n, byte in enumerate(struct.pack("<I", min(size, 0xFFFFFFFF)))
+            for at, size in zip(fields, (total - 8, total - size_field - 4), strict=True)
+            for n, byte in enumerate(min(size, 256**width - 1).to_bytes(width, "little"))
         }
 
     def readinto(self, buffer: Any) -> int:

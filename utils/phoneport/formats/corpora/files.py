@@ -28,7 +28,7 @@ OTHER_TRANSCRIPTS = {
 }
 OTHER_RECORDINGS = {
     ".aup", ".aup3", ".raw", ".pcm", ".ds2", ".msv", ".dvf", ".m4p", ".aa", ".aax", ".cda", ".sd2",
-    ".zip", ".7z", ".rar",
+    ".ul", ".al", ".sw", ".sb", ".ub", ".uw", ".vox", ".zip", ".7z", ".rar",
 }
 # Settings, pictures, backups and other data that lie among recordings.
 NEITHER = {

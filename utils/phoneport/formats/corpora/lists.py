@@ -42,6 +42,8 @@ def _utterance(row: dict[str, str], path: Path, line: int, folders: list[Path]) 
     if not name or (audio := next(filter(None, found), None)) is None:
         raise InputError(f"no such audio file {name!r}", path, line, "Correct the path")
     start, end = (_seconds(row, time, path, line) for time in ("start", "end"))
+    if start is None and end is not None and row.keys() & {"start", "start_ms"}:
+        raise InputError("the row has an end and no start", path, line, "Write 0 if that is meant")
     # Without a start, a duration only describes the file, and may be rounded.
     if end is None and start is not None:
         length = _seconds(row, "duration", path, line)

@@ -119,9 +119,14 @@ def read_kaldi_dir(folder: Path, encoding: str | None = None, allow_pipes: bool 
     if not (folder / "wav.scp").is_file():
         raise InputError("is not a Kaldi data directory: it has no wav.scp", folder)
     problems: list[Problem] = []
+    # Notepad adds an ending.
+    text_file, speaker_file = (
+        next(filter(Path.is_file, (folder / name, folder / f"{name}.txt")), folder / name)
+        for name in ("text", "utt2spk")
+    )
     recordings, text, speakers, segments = (
-        _read_table(folder / name, encoding, problems)
-        for name in ("wav.scp", "text", "utt2spk", "segments")
+        _read_table(path, encoding, problems)
+        for path in (folder / "wav.scp", text_file, speaker_file, folder / "segments")
     )
     audio = _find_audio(folder, recordings, allow_pipes, problems)
     translations = _read_translations(folder, encoding)
@@ -136,7 +141,10 @@ def read_kaldi_dir(folder: Path, encoding: str | None = None, allow_pipes: bool 
     for key, (line, _) in text.items():
         if key not in spans and key not in segments:
             detail = f"line {line}: {key} is not in {'segments' if segments else 'wav.scp'}"
-            problems.append(Problem("missing audio", folder / "text", detail))
+            problems.append(Problem("missing audio", text_file, detail))
+    if speakers and (unnamed := sorted(spans.keys() - speakers.keys())):
+        message = "%s gives no speaker for %d utterance(s), such as %s. Write: utterance speaker"
+        log.warning(message, speaker_file, len(unnamed), unnamed[0])
     utterances = tuple(
         Utterance(
             key,
@@ -146,7 +154,7 @@ def read_kaldi_dir(folder: Path, encoding: str | None = None, allow_pipes: bool 
             tuple(text[key][1].split()) if key in text else None,
             start,
             end,
-            folder / "text" if key in text else None,
+            text_file if key in text else None,
             translations.get(key, ""),
             channel,
         )

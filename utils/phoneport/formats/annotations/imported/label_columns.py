@@ -3,17 +3,18 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from pathlib import Path
 
 from phoneport.errors import InputError
 from phoneport.formats.annotations.tiers import TRANSCRIPT, TRANSLATION
-from phoneport.formats.text.headings import HEADINGS, meaning_of
+from phoneport.formats.text.headings import HEADINGS, meaning_of, plain_heading
 
 TIME = re.compile(r"[-−+]?(?:(?:\d+:){0,3}\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?")
 # From the form that a spreadsheet harms least to the one that cannot be read.
 DECIMAL, CLOCK, WHOLE, FRAMES = range(4)
-# Smaller whole numbers in front of a text may as well be chapters and verses.
-LEAST_WHOLE_TIME = 1000
+# Shorter whole numbers in front of a text may as well be chapters and verses.
+WHOLE_TIME_DIGITS = 4
 MEANINGS = HEADINGS | {
     "text": (*HEADINGS["text"], "label", "labels", "annotation", "value"),
     "tier": ("tier", "tier_name"),
@@ -40,14 +41,32 @@ class Layout:
 
 
 def _time_columns(rows: Sequence[Sequence[str]]) -> dict[int, int]:
-    """The form of each column that holds a time in every row."""
+    """The form of each column that mostly holds times. Its other cells are reported later."""
     forms = {}
-    for at, cells in enumerate(zip(*rows, strict=False)):
-        if all(map(TIME.fullmatch, cells)):
-            colons = max(cell.count(":") for cell in cells)
-            whole = all(cell.isdecimal() for cell in cells)
+    for at, cells in enumerate(zip_longest(*rows, fillvalue="")):
+        if 2 * len(times := list(filter(TIME.fullmatch, cells))) >= len(cells):
+            colons = max(time.count(":") for time in times)
+            whole = all(time.isdecimal() for time in times)
             forms[at] = FRAMES if colons > 2 else CLOCK if colons else WHOLE if whole else DECIMAL
     return forms
+
+
+def _meanings(header: Sequence[str]) -> list[tuple[str, int | None]]:
+    """ELAN heads its times in the user's language, but always in this order, and with a unit."""
+    meanings = [meaning_of(heading, MEANINGS) for heading in header]
+    if any(meaning == "start" for meaning, _ in meanings):
+        return meanings
+    names = [plain_heading(heading) for heading in header]
+    timed = dict.fromkeys(
+        n for (n, units), h in zip(names, header, strict=True) if units and " - " in h
+    )
+    order = dict(zip(timed, ("start", "end", "duration"), strict=False))
+    return [(order.get(n, m), units) for (n, units), (m, _) in zip(names, meanings, strict=True)]
+
+
+def is_header(cells: Sequence[str]) -> bool:
+    found = {meaning for meaning, _ in _meanings(cells)}
+    return len(cells) > 2 and "start" in found and bool(found & {"end", "duration"})
 
 
 def _start_and_end(forms: Mapping[int, int], path: Path) -> list[int]:
@@ -66,7 +85,7 @@ def _from_cells(rows: Sequence[Sequence[str]], delimiter: str, path: Path) -> La
         return None
     start, end = _start_and_end(forms, path)
     whole = forms[start] == forms[end] == WHOLE
-    if whole and max(float(row[end]) for row in rows) < LEAST_WHOLE_TIME:
+    if whole and all(len("".join(row[end : end + 1])) < WHOLE_TIME_DIGITS for row in rows):
         return None
     names = [at for at in range(start) if at not in forms]
     text = next(at for at in range(end + 1, end + len(forms) + 2) if at not in forms)
@@ -79,19 +98,19 @@ def _from_cells(rows: Sequence[Sequence[str]], delimiter: str, path: Path) -> La
             tier=names[0],
             speaker=names[1] if names[1:] else None,
             file=text + 1 if named else None,
+            rest=None if named else text,
             units=1000 if whole else 1,
         )
     width = min(max((at + 1 for at, cell in enumerate(row) if cell), default=0) for row in rows)
     if delimiter == "\t" and width > text + 1:
         texts = {f"column {at + 1}": at for at in range(text, width)}
         return Layout(start, end, texts, unit_unknown=whole)
-    rest = text if delimiter != "\t" or any(any(row[text + 1 :]) for row in rows) else None
-    return Layout(start, end, {"labels": text}, rest=rest, unit_unknown=whole)
+    return Layout(start, end, {"labels": text}, rest=text, unit_unknown=whole)
 
 
 def _from_header(header: Sequence[str], rows: Sequence[Sequence[str]], path: Path) -> Layout:
     forms = _time_columns(rows)
-    meanings = [meaning_of(heading, MEANINGS) for heading in header]
+    meanings = _meanings(header)
 
     def column(wanted: str) -> int | None:
         own = [at for at, (meaning, _) in enumerate(meanings) if meaning == wanted]
@@ -99,7 +118,7 @@ def _from_header(header: Sequence[str], rows: Sequence[Sequence[str]], path: Pat
 
     start, end = column("start"), column("duration" if column("end") is None else "end")
     if start is None or end is None or forms.get(start) == FRAMES:
-        start, end = _start_and_end(forms, path)  # ELAN's headings are in the user's language.
+        start, end = _start_and_end(forms, path)
     named = (meaning for meaning, _ in meanings)
     free = [at for at, meaning in enumerate(named) if not meaning and at not in forms]
     roles = {"text": TRANSCRIPT, "translation": TRANSLATION}

@@ -4,12 +4,19 @@ import csv
 import logging
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from phoneport.errors import InputError
-from phoneport.formats.annotations.imported.label_columns import TIME, Layout, find_layout
+from phoneport.formats.annotations.imported.label_columns import (
+    TIME,
+    Layout,
+    find_layout,
+    is_header,
+)
 from phoneport.formats.annotations.imported.passages import Passage, Transcript
 from phoneport.formats.annotations.links import Link
+from phoneport.formats.text.headings import UNIT
 from phoneport.formats.text.lines import parse_time
 from phoneport.formats.text.table import join_broken_cells, split_cells, unprotect
 
@@ -45,6 +52,8 @@ def _table(lines: Sequence[tuple[int, str]]) -> tuple[str, list[Row]] | None:
     """The delimiter and the rows, unless this is prose with a number here and there."""
     for delimiter in "\t; ,|":
         rows = _split(lines, delimiter)
+        if any(is_header(cells) for _, cells in rows[:MAX_TITLE_LINES]):
+            return delimiter, rows
         timed = [_is_timed(cells) for _, cells in rows]
         if any(timed):
             after_title = len(rows) - min(timed.index(True), MAX_TITLE_LINES)
@@ -80,6 +89,22 @@ def _media(text: str, path: Path) -> tuple[Link, ...]:
     return links
 
 
+def _is_words(cells: Sequence[str]) -> bool:
+    """As a title is, and a row with a mistyped time is not."""
+    return not any(map(TIME.fullmatch, cells)) and not STARTS_WITH_TIME.match(cells[0])
+
+
+def _head(rows: Sequence[Row]) -> tuple[list[str], int]:
+    """The header, if any, and the number of rows before the labels: a title, a row of units."""
+    top = [cells for _, cells in rows[:MAX_TITLE_LINES]]
+    at = next((at for at, cells in enumerate(top) if is_header(cells)), -1)
+    above = list(takewhile(_is_words, top[at + 1 :]))
+    if at < 0:
+        return next((cells for cells in above if sum(map(bool, cells)) > 2), []), len(above)
+    has_units = any(UNIT.fullmatch(f" {cell}") for cells in above[:1] for cell in cells)
+    return top[at], at + 1 + has_units
+
+
 def parse_labels(text: str, path: Path) -> Transcript | None:
     """None if the text is no such table."""
     numbered = enumerate(text.split("\n"), 1)
@@ -87,16 +112,12 @@ def parse_labels(text: str, path: Path) -> Transcript | None:
     if (table := _table(lines)) is None:
         return None
     delimiter, rows = table
-    first = next(at for at, (_, cells) in enumerate(rows) if _is_timed(cells))
-    header = next((cells for _, cells in rows[:first] if sum(map(bool, cells)) > 2), [])
+    header, first = _head(rows)
     data = [cells for _, cells in rows[first:] if _is_timed(cells)]
     if (layout := find_layout(header, data, delimiter, path)) is None:
         return None
     links, passages = _media(text, path), []
-    for at, (line, cells) in enumerate(rows):
-        is_title = at < min(first, MAX_TITLE_LINES) and not STARTS_WITH_TIME.match(cells[0])
-        if cells == header or is_title:
-            continue
+    for line, cells in (row for row in rows[first:] if row[1] != header):
         if not _is_timed(cells) and not (header and len(cells) > layout.start + 1):
             raise InputError("is not a label, as other lines are", path, line, REMEDY)
         if header and any(cells[len(header) :]):
