@@ -49,6 +49,7 @@ class Project:
     index: Path
     words: dict
     occurrences: list
+    sentences: list
 
 
 @cache
@@ -65,12 +66,13 @@ def _make(root):
     sentences = rng.choice(WORDS, (24, 4)).tolist()
     for row in (1, 9, 20):
         sentences[row][2] = KEYWORD
-    samples, _, archive = speak(sentences, 2)
+    samples, said, archive = speak(sentences, 2)
     soundfile.write(folder / f"{ARCHIVE}.flac", samples, RATE)
     model, index = folder.parent / "model", folder.parent / "index"
     phoneport.train(folder, model)
     phoneport.index(model, folder, index)
-    return Project(folder, model, index, words, [w[:2] for w in archive if w[2] == KEYWORD])
+    occurrences = [word[:2] for word in archive if word[2] == KEYWORD]
+    return Project(folder, model, index, words, occurrences, said)
 
 
 def project(tmp_path_factory):

@@ -2,7 +2,6 @@ import csv
 import http.client
 import io
 import json
-import shutil
 import threading
 import zipfile
 from contextlib import closing, contextmanager
@@ -17,8 +16,6 @@ import phoneport
 from phoneport.formats.keywords.marks import read_marks
 from phoneport.web.page import Page
 from phoneport.web.server import Server
-
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 
 @pytest.fixture
@@ -104,51 +101,43 @@ def test_damaged_marks_are_refused_and_left_alone(project, tmp_path):
         phoneport.serve(project.index, port=0, marks=tmp_path / "marks.json")
 
 
-@pytest.mark.skipif(CHROMIUM is None, reason="needs chromium on PATH")
-def test_search_listen_mark_and_export_in_a_browser(server, project, tmp_path):
-    playwright = pytest.importorskip("playwright.sync_api")
-    expect = playwright.expect
-    expect.set_options(timeout=60_000)
-    with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=CHROMIUM).new_page()
-        page.set_default_timeout(60_000)
-        requests, errors = [], []
-        page.on("request", lambda request: requests.append(request.url))
-        page.on("pageerror", lambda error: errors.append(error))
-        page.goto(server.url)
-        status, hits = page.locator("#status"), page.locator(".hit")
-        expect(status).to_contain_text("Type a word")
+def test_search_listen_mark_and_export_in_a_browser(server, project, tmp_path, new_tab):
+    expect, page = pytest.importorskip("playwright.sync_api").expect, new_tab(server.url)
+    status, hits = page.locator("#status"), page.locator(".hit")
+    expect(status).to_contain_text("Type a word")
 
-        page.keyboard.type("<script>mata</script>\n")
-        expect(status).to_contain_text("<script>mata</script> [")
-        page.keyboard.type(f"/{KEYWORD}\n")
-        expect(status).to_contain_text("[t a k i m u s]")
-        expect(hits.first.locator(".recording")).to_have_text(f"1. {ARCHIVE}")
-        expect(hits.first.locator("canvas")).to_have_attribute("data-loaded", "")
-        assert page.locator("script").count() == 1
+    page.keyboard.type("<script>mata</script>\n")
+    expect(status).to_contain_text("<script>mata</script> [")
+    page.keyboard.type(f"/{KEYWORD}\n")
+    expect(status).to_contain_text("[t a k i m u s]")
+    expect(hits.first.locator(".recording")).to_have_text(f"1. {ARCHIVE}")
+    expect(hits.first.locator("canvas")).to_have_attribute("data-loaded", "")
+    assert page.locator("script").count() == 1
 
-        with page.expect_response(lambda response: "/api/audio" in response.url):
-            page.keyboard.press("Space")
-        page.wait_for_function("() => document.getElementById('player').duration > 3")
-        page.keyboard.type("yn")
-        expect(status).to_contain_text("Marked 1 right, 1 wrong")
-        assert [mark.right for mark in read_marks(tmp_path / "marks.json")] == [True, False]
-        page.reload()
-        expect(hits.nth(1).locator(".wrong")).to_have_attribute("aria-pressed", "true")
-        page.select_option("#which", "right")
-        with page.expect_download() as download:
-            page.click("#export button")
-        assert download.value.path().read_text("utf-8-sig").count(KEYWORD) == 1
+    with page.expect_response(lambda response: "/api/audio" in response.url):
+        page.keyboard.press("Space")
+    page.wait_for_function("() => document.getElementById('player').duration > 3")
+    page.keyboard.type("yn")
+    expect(status).to_contain_text("Marked 1 right, 1 wrong")
+    assert [mark.right for mark in read_marks(tmp_path / "marks.json")] == [True, False]
+    page.reload()
+    expect(hits.first.locator(".right")).to_have_attribute("aria-pressed", "true")
+    expect(page.locator(".wrong[aria-pressed=true]")).to_have_count(0)
+    page.select_option("#review", "wrong")
+    expect(hits.first.locator(".wrong")).to_have_attribute("aria-pressed", "true")
+    page.select_option("#review", "standing")
+    page.select_option("#which", "right")
+    with page.expect_download() as download:
+        page.click("#export button")
+    assert download.value.path().read_text("utf-8-sig").count(KEYWORD) == 1
 
-        page.click("summary")
-        expect(page.locator("#overview")).to_have_attribute("data-loaded", "")
-        box, (start, end) = page.locator("#overview").bounding_box(), project.occurrences[0]
-        for seconds, press in ((start, page.mouse.down), (end, page.mouse.up)):
-            page.mouse.move(box["x"] + box["width"] * seconds / 12, box["y"] + 20)
-            press()
-        assert float(page.input_value("#from")) == pytest.approx(start, abs=0.03)
-        page.click("text=Find similar")
-        expect(status).to_contain_text(f"{ARCHIVE} at")
-        expect(hits.nth(2).locator(".recording")).to_have_text(f"3. {ARCHIVE}")
-    assert not errors
-    assert all(url.removeprefix("blob:").startswith((server.url, "data:")) for url in requests)
+    page.click("summary")
+    expect(page.locator("#overview")).to_have_attribute("data-loaded", "")
+    box, (start, end) = page.locator("#overview").bounding_box(), project.occurrences[0]
+    for seconds, press in ((start, page.mouse.down), (end, page.mouse.up)):
+        page.mouse.move(box["x"] + box["width"] * seconds / 12, box["y"] + 20)
+        press()
+    assert float(page.input_value("#from")) == pytest.approx(start, abs=0.03)
+    page.click("text=Find similar")
+    expect(status).to_contain_text(f"{ARCHIVE} at")
+    expect(hits.nth(2).locator(".recording")).to_have_text(f"3. {ARCHIVE}")

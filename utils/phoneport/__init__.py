@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from phoneport.errors import InputError as InputError
     from phoneport.formats.corpus import Problem as Problem
     from phoneport.formats.keywords.hits import Hit as Hit
+    from phoneport.web.opening import open_folder as open_folder
     from phoneport.web.server import serve as serve
 
 sys.meta_path.append(MovedModules())
@@ -40,6 +41,7 @@ _HOMES = {
     "align": "api.annotating",
     "draft": "api.drafting",
     "index": "api.indexing",
+    "open_folder": "web.opening",
     "open_index": "api.searching",
     "serve": "web.server",
     "train": "api.training",

@@ -17,6 +17,7 @@ from phoneport.guard import guarded, use_utf8
 from phoneport.version import __version__
 
 COMMANDS = {
+    "open": "adapt, index and draft a folder, and open a page to search and correct it",
     "validate": "list every problem in a corpus",
     "adapt": "make a model of your language from a few transcribed minutes",
     "index": "prepare recordings for search",
@@ -30,7 +31,10 @@ COMMANDS = {
     "merge": "join the tables of several recipe runs",
 }
 FIRST_STEPS = """\
-from recordings to hits:
+from recordings to hits and draft transcripts:
+  phoneport open recordings/
+
+or step by step:
   phoneport adapt recordings/ --out model
   phoneport index model recordings/ --out index
   phoneport serve index

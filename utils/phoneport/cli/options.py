@@ -21,6 +21,10 @@ def add_corpus(parser: argparse.ArgumentParser) -> None:
         metavar="CORPUS",
         help="a folder of recordings, one audio file, a CSV or TSV list, or a Kaldi data directory",
     )
+    add_reading(parser)
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the corpus")
     for name, what in (("tier", "tier or Toolbox marker"), ("speaker", "speaker")):
         group.add_argument(

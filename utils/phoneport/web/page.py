@@ -5,7 +5,7 @@ import math
 import tempfile
 import threading
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -18,10 +18,23 @@ from phoneport.formats.keywords.hits import Hit, format_hits
 from phoneport.formats.keywords.marks import Mark, marks_path, read_marks, write_marks
 from phoneport.formats.paths import readable_name
 from phoneport.formats.text.lines import clean
+from phoneport.web.concordance import in_context
+from phoneport.web.word_list import WordList
+from phoneport.workspace.recordings import natural
+from phoneport.workspace.timeline import Line
 
 MAX_STRETCH_SECONDS = 120
 WEAK_HITS = 100
+DETAILS: dict[str, Any] = {
+    "source": "audio",
+    "speaker": "",
+    "sentence": "",
+    "translation": "",
+    "channel": 1,
+}
 Request = Mapping[str, Any]
+# Returns bytes, or a JSON value.
+Route = Callable[[Request], Any]
 
 
 def _number(value: Any) -> float:
@@ -34,11 +47,41 @@ def _verdict(marks: list[Mark], hit: Hit) -> bool | None:
     return next((mark.right for mark in marks if mark.covers(hit)), None)
 
 
+def zipped(files: Iterable[Path], folder: Path) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for file in files:
+            archive.write(file, file.relative_to(folder))
+    return packed.getvalue()
+
+
 class Page:
+    """Searching one index, as `serve` does."""
+
     def __init__(self, searcher: Searcher, marks: Path | None = None) -> None:
-        self.searcher, self.marks_path = searcher, marks or marks_path(searcher.path)
+        self._searcher = searcher
+        self._keep_marks_in(marks or marks_path(searcher.path))
+
+    def _keep_marks_in(self, path: Path) -> None:
+        self.marks_path, self.word_list = path, WordList(path)
         self._marking, self._searching = threading.Lock(), threading.Lock()
         self._marks()  # A damaged file is refused at the start, and never written over.
+
+    @property
+    def searcher(self) -> Searcher:
+        return self._searcher
+
+    def routes(self) -> dict[str, Route]:
+        return {
+            "GET /api/index": lambda _: self.describe(),
+            "GET /api/length": self.length,
+            "GET /api/audio": self.audio,
+            "GET /api/words": self.words,
+            "POST /api/words": lambda request: self.word_list.write(request["words"]),
+            "POST /api/search": self.search,
+            "POST /api/mark": self.mark,
+            "POST /api/export": self.export,
+        }
 
     def _marks(self) -> list[Mark]:
         return read_marks(self.marks_path) if self.marks_path.exists() else []
@@ -65,14 +108,17 @@ class Page:
             _number(sent["score"]),
             None if confidence is None else _number(confidence),
             bool(sent.get("decision", True)),
+            **{name: type(usual)(sent.get(name, usual)) for name, usual in DETAILS.items()},
         )
 
     def describe(self) -> dict[str, Any]:
         return {
             "name": readable_name(self.searcher.path.resolve().name),
-            "recordings": sorted(self.searcher.recordings),
+            "recordings": sorted(self.searcher.recordings, key=natural),
             "seconds": self.searcher.seconds,
             "examples": self.searcher.takes_examples,
+            "speakers": [],
+            "letters": [],
         }
 
     def length(self, request: Request) -> float:
@@ -80,6 +126,18 @@ class Page:
 
     def audio(self, request: Request) -> bytes:
         return wav_bytes(self._stretch(request))
+
+    def words(self, request: Request) -> dict[str, Any]:
+        return self.word_list.table(self._marks(), (), request.get("holding", ""))
+
+    def _sentences(self, hits: list[Hit]) -> list[Line | None]:
+        """Those of the index, which does not say where they start and end."""
+        return [
+            Line(h.recording, h.start, h.end, h.sentence, "transcribed", h.speaker, h.translation)
+            if h.sentence
+            else None
+            for h in hits
+        ]
 
     def search(self, request: Request) -> dict[str, Any]:
         keyword = " ".join(clean(request.get("keyword", "")).split())
@@ -98,7 +156,11 @@ class Page:
         return {
             "title": title,
             "spelled": bool(keyword),
-            "hits": [asdict(hit) | {"right": _verdict(marks, hit)} for hit in listed],
+            "note": "",
+            "hits": [
+                asdict(hit) | {"right": _verdict(marks, hit), "context": in_context(hit, line)}
+                for hit, line in zip(listed, self._sentences(listed), strict=True)
+            ],
         }
 
     def mark(self, request: Request) -> None:
@@ -129,8 +191,5 @@ class Page:
         hits = [h for h in hits if h.recording in self.searcher.recordings]
         if not (hits := [hit for hit in hits if _verdict(marks, hit) is not False]):
             raise InputError("there are no such hits to export")
-        packed = io.BytesIO()
-        with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(packed, "w") as archive:
-            for file in self.searcher.save(hits, folder, format):
-                archive.write(file, file.relative_to(folder))
-        return packed.getvalue()
+        with tempfile.TemporaryDirectory() as folder:
+            return zipped(self.searcher.save(hits, folder, format), Path(folder))

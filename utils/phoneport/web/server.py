@@ -1,4 +1,4 @@
-"""HTTP for the search page: loopback only, and deaf to other sites."""
+"""HTTP for the page: loopback only, and deaf to other sites."""
 
 import json
 import logging
@@ -14,6 +14,7 @@ from phoneport.api.inputs import PathLike
 from phoneport.api.searching import Searcher, open_index
 from phoneport.errors import InputError
 from phoneport.web.page import Page
+from phoneport.workspace.corrections import Conflict
 
 log = logging.getLogger(__name__)
 
@@ -55,17 +56,19 @@ class _Handler(BaseHTTPRequestHandler):
             or (site not in ("none", "same-origin") and self.path != "/")
         )
 
+    def _answer(self, path: str, request: Any) -> Reply:
+        if (route := self.server.routes.get(f"{self.command} {path}")) is None:
+            return _error(HTTPStatus.NOT_FOUND, "no such page")
+        if isinstance(answer := route(request), bytes):
+            kind = "audio/wav" if path == "/api/audio" else "application/octet-stream"
+            return HTTPStatus.OK, kind, answer
+        return _json({} if answer is None else answer)
+
     def _get(self) -> Reply:
-        url, page = urlsplit(self.path), self.server.page
-        if url.path == "/api/index":
-            return _json(page.describe())
-        if url.path == "/api/length":
-            return _json(page.length(dict(parse_qsl(url.query))))
-        if url.path == "/api/audio":
-            return HTTPStatus.OK, "audio/wav", page.audio(dict(parse_qsl(url.query)))
+        url = urlsplit(self.path)
         if file := self.server.files.get(url.path):
             return HTTPStatus.OK, f"{TYPES[file.suffix]}; charset=utf-8", file.read_bytes()
-        return _error(HTTPStatus.NOT_FOUND, "no such page")
+        return self._answer(url.path, dict(parse_qsl(url.query)))
 
     def _post(self) -> Reply:
         length = int(self.headers.get("Content-Length", ""))
@@ -76,15 +79,7 @@ class _Handler(BaseHTTPRequestHandler):
             )
         if self.headers.get_content_type() != "application/json":
             return _error(HTTPStatus.UNSUPPORTED_MEDIA_TYPE, "send JSON")
-        body, page = json.loads(self.rfile.read(length)), self.server.page
-        if self.path == "/api/search":
-            return _json(page.search(body))
-        if self.path == "/api/mark":
-            page.mark(body)
-            return _json({})
-        if self.path == "/api/export":
-            return HTTPStatus.OK, "application/octet-stream", page.export(body)
-        return _error(HTTPStatus.NOT_FOUND, "no such page")
+        return self._answer(self.path, json.loads(self.rfile.read(length)))
 
     def _reply(self) -> Reply:
         if self._from_elsewhere():
@@ -93,6 +88,8 @@ class _Handler(BaseHTTPRequestHandler):
             return self._post() if self.command == "POST" else self._get()
         except InputError as error:
             return _error(HTTPStatus.BAD_REQUEST, str(error))
+        except Conflict as error:
+            return _error(HTTPStatus.CONFLICT, str(error))
         except (
             KeyError,
             TypeError,
@@ -126,7 +123,7 @@ class Server(ThreadingHTTPServer):
 
     def __init__(self, page: Page, port: int | None = None) -> None:
         """With no `port`, the usual one if it is free. Port 0 takes any."""
-        self.page = page
+        self.page, self.routes = page, page.routes()
         self.files = {f"/{f.name}": f for f in STATIC.iterdir()} | {"/": STATIC / "index.html"}
         try:
             super().__init__(("127.0.0.1", DEFAULT_PORT if port is None else port), _Handler)

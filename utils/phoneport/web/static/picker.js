@@ -1,9 +1,9 @@
 // Choosing a stretch of a recording as the spoken example.
 
-import { Waveform, clock, request } from "/sound.js";
+import { clock, element, get } from "/common.js";
+import { Waveform } from "/sound.js";
 
 const WINDOW_SECONDS = 12;
-const element = (id) => document.getElementById(id);
 const [recording, position, from, to] = ["recording", "position", "from", "to"].map(element);
 const waveform = new Waveform(element("overview"));
 
@@ -14,8 +14,7 @@ function choose(chosen) {
 }
 
 async function show(start) {
-  const query = new URLSearchParams({ recording: recording.value });
-  const length = await (await request(`/api/length?${query}`)).json();
+  const length = await get("/api/length", { recording: recording.value });
   position.max = Math.max(0, Math.ceil(length - WINDOW_SECONDS));
   position.value = start;
   start = Number(position.value);
@@ -31,8 +30,7 @@ export function pick(hit) {
   return show(hit.start - WINDOW_SECONDS / 3);
 }
 
-export function startPicker(recordings, search) {
-  for (const name of recordings) recording.add(new Option(name, name));
+export function startPicker(search) {
   element("picker").hidden = false;
   element("picker").querySelector("summary").onclick = () => waveform.recording ?? show(0);
   recording.onchange = () => (choose(null), show(0));

@@ -1,27 +1,13 @@
-// Talking to the server, drawing waveforms and playing stretches of a recording.
+// Drawing waveforms and playing stretches of a recording.
+
+import { request } from "/common.js";
 
 const player = document.getElementById("player");
 const decoder = new OfflineAudioContext(1, 1, 16000);
 let playing = null;
 
-export async function request(path, body) {
-  const post = { method: "POST", headers: { "Content-Type": "application/json" } };
-  const response = await fetch(path, body && { ...post, body: JSON.stringify(body) }).catch(() => {
-    throw new Error("The server does not answer. Is phoneport serve still running?");
-  });
-  if (!response.ok) throw new Error((await response.json()).error);
-  return response;
-}
-
 function fetchAudio(recording, start, end) {
   return request(`/api/audio?${new URLSearchParams({ recording, start, end })}`);
-}
-
-export function clock(seconds) {
-  const tenths = Math.round(seconds * 10);
-  const [hours, minutes] = [Math.floor(tenths / 36000), Math.floor(tenths / 600) % 60];
-  const rest = ((tenths % 600) / 10).toFixed(1).padStart(4, "0");
-  return hours ? `${hours}:${String(minutes).padStart(2, "0")}:${rest}` : `${minutes}:${rest}`;
 }
 
 // A canvas that shows `start` to `end` seconds of a recording, with the stretch `chosen` coloured.
@@ -34,7 +20,7 @@ export class Waveform {
   }
 
   place(recording, start, end) {
-    Object.assign(this, { recording, start, end });
+    Object.assign(this, { recording, start, end, samples: new Float32Array() });
   }
 
   async load() {
@@ -55,10 +41,22 @@ export class Waveform {
     return this.start + share * (this.end - this.start);
   }
 
+  // The largest sample of each column, kept because playing draws every frame.
+  measure(width) {
+    const { samples } = this;
+    if (this.measured === samples && this.levels.length === width) return;
+    [this.measured, this.levels] = [samples, new Float32Array(width)];
+    samples.forEach((sample, at) => {
+      const column = Math.floor((at * width) / samples.length);
+      this.levels[column] = Math.max(this.levels[column], Math.abs(sample));
+    });
+  }
+
   draw(playhead = null) {
-    const { canvas, samples } = this;
+    const { canvas } = this;
     const width = (canvas.width = Math.round(canvas.clientWidth * devicePixelRatio));
     const height = (canvas.height = Math.round(canvas.clientHeight * devicePixelRatio));
+    this.measure(width);
     const pen = canvas.getContext("2d");
     const { color, caretColor: accent } = getComputedStyle(canvas);
     const x = (time) => ((time - this.start) / (this.end - this.start)) * width;
@@ -67,21 +65,21 @@ export class Waveform {
     pen.fillRect(left, 0, right - left, height);
     pen.globalAlpha = 1;
     for (let column = 0; column < width; column++) {
-      const part = samples.subarray(...[column, column + 1].map((c) => (c * samples.length) / width));
-      const size = Math.max(1, (Math.max(0, ...part.map(Math.abs)) / this.peak || 0) * height);
+      const size = Math.max(1, (this.levels[column] / this.peak || 0) * height);
       pen.fillStyle = column >= left && column < right ? accent : color;
       pen.fillRect(column, (height - size) / 2, 1, size);
     }
     if (playhead !== null) pen.fillRect(x(playhead), 0, 2, height);
   }
 
-  async play(start = this.start, end = this.end) {
+  async play(start = this.start, end = this.end, { loop = false, rate = 1 } = {}) {
     stop();
     const mine = (playing = this.turn = Symbol());
     const sound = await (await fetchAudio(this.recording, start, end)).blob();
     if (playing !== mine) return;
     URL.revokeObjectURL(player.src);
     player.src = URL.createObjectURL(sound);
+    Object.assign(player, { loop, playbackRate: rate });
     const follow = () => {
       const on = playing === mine && !player.ended;
       this.draw(on ? start + player.currentTime : null);

@@ -1,0 +1,1 @@
+"""The work folder of `phoneport open`: its model, index, drafts and the user's corrections."""

@@ -1,0 +1,181 @@
+"""Bringing a work folder up to date: read, validate, adapt, index and draft what has changed."""
+
+import logging
+import sys
+import threading
+from collections.abc import Sequence
+from dataclasses import astuple, replace
+from pathlib import Path
+from typing import cast
+
+from phoneport.acoustic.storage import UNIVERSAL, load_model, model_path
+from phoneport.api.indexing import index
+from phoneport.api.inputs import Options
+from phoneport.api.searching import Searcher, open_index
+from phoneport.api.training import adapt
+from phoneport.api.validation import validate
+from phoneport.errors import InputError
+from phoneport.formats.corpora.gaps import untranscribed
+from phoneport.formats.corpus import Corpus, Problem, Utterance
+from phoneport.search.recordings import digest
+from phoneport.workspace.folder import Workspace
+from phoneport.workspace.jobs import Jobs
+from phoneport.workspace.learning import compare, hold_out, span
+from phoneport.workspace.record import model_mark, speech_key
+from phoneport.workspace.recordings import Recordings, fingerprint
+
+log = logging.getLogger(__name__)
+# With less, a model would lack most sounds of the language, and search worse than the bundled one.
+FEWEST_SECONDS = 10
+
+
+class Upkeep:
+    """`update` and `learn` are the jobs. `searcher` is None until there is an index."""
+
+    def __init__(self, space: Workspace) -> None:
+        self.space, self.jobs = space, Jobs()
+        self.own_model, self.index = space.work / "model", space.work / "index"
+        self.searcher: Searcher | None = None
+        self._found: list[Problem] = []
+        self._indexing, self._indexed = threading.Lock(), ""
+
+    @property
+    def is_adapted(self) -> bool:
+        return bool(model_mark(self.own_model))
+
+    @property
+    def model(self) -> Path:
+        start = self.space.options.get("source", UNIVERSAL)
+        return self.own_model if self.is_adapted else model_path(start)
+
+    @property
+    def problems(self) -> list[Problem]:
+        of_model = (Problem(kind, Path(at), what) for kind, at, what in self.space.record.problems)
+        return list(dict.fromkeys([*self._found, *of_model]))
+
+    @property
+    def _options(self) -> Options:
+        """Those that say how to read and pronounce the transcripts."""
+        given = self.space.options.items()
+        return cast(Options, {k: v for k, v in given if k in Options.__annotations__})
+
+    def _speech(self, more: Sequence[Utterance]) -> Corpus:
+        own = self.space.recordings.corpus
+        return replace(own, utterances=(*own.utterances, *more), problems=())
+
+    def _read(self) -> None:
+        self.jobs.begin("Reading the folder")
+        space = self.space
+        read = Recordings.read(space.folder, self._options)
+        self._found = [*read.corpus.problems, *read.follow_renames(space.corrections)]
+        space.recordings = read
+        space.drafts.revision += 1
+
+    def _adapt(self, files: str, corrected: list[Utterance], held_out: list[Utterance]) -> None:
+        space, learnt = self.space, [u for u in corrected if u not in held_out]
+        speech = self._speech(learnt)
+        self.jobs.begin("Checking the transcripts")
+        checked = validate(speech, **self._options)
+        space.remember(options=space.options, problems=[*map(astuple, checked.problems)])
+        if checked.seconds < FEWEST_SECONDS:
+            cause = f"has {checked.seconds:.0f} s of usable transcribed speech, too little to adapt"
+            remedy = f"Transcribe or correct {FEWEST_SECONDS} s or more; five minutes are good"
+            raise InputError(cause, space.folder, remedy=remedy)
+        self.jobs.begin(f"Learning from {checked.seconds / 60:.1f} minutes of speech")
+        made = adapt(speech, self.own_model, **space.options)
+        space.remember(
+            model=model_mark(self.own_model),
+            files=files,
+            corrections=speech_key(learnt, {}),
+            spans=[*map(span, corrected)],
+            problems=[*map(astuple, made.problems)],
+            report=None,
+        )
+
+    def _index(self) -> None:
+        space, corrected = self.space, self.space.corrected()
+        speech = self._speech(corrected)
+        told = {utterance.recording for utterance in speech.utterances}
+        rest = (whole for name, whole in space.recordings.whole.items() if name not in told)
+        if sys.platform == "win32":  # which cannot delete the files of an open index
+            self.searcher = None
+        index(self.model, replace(speech, utterances=(*speech.utterances, *rest)), self.index)
+        self.searcher, self._indexed = open_index(self.index), digest(corrected)
+
+    def _draft(self) -> None:
+        space, mark, keys = self.space, model_mark(self.model), {}
+        for name, whole in space.recordings.whole.items():
+            own = [(line.start, line.end) for line in space.recordings.lines.get(name, ())]
+            if not space.drafts.is_current(
+                name, key := digest(mark, fingerprint(whole.audio), own)
+            ):
+                keys[name] = key
+        if keys:
+            self.jobs.begin(f"Drafting {len(keys)} recording{'s' * (len(keys) > 1)}")
+            # Also what the user has left unfinished, or has emptied, is theirs.
+            theirs = [
+                replace(line.utterance(space.whole(name)), words=("?",))
+                for name in keys
+                for line in space.lines(name, drafts=False)
+            ]
+            gaps = untranscribed(map(space.whole, keys), theirs)
+            space.drafts.make(load_model(self.model), keys, gaps)
+
+    def _finish(self) -> None:
+        self.jobs.begin("Indexing what has changed")
+        with self._indexing:
+            self._index()
+        self._draft()
+        self.jobs.begin("Ready")
+
+    def _files_key(self) -> str:
+        return speech_key(self.space.recordings.corpus.utterances, self.space.options)
+
+    def _is_current(self, files: str) -> bool:
+        return (self.space.record.model, self.space.record.files) == (
+            model_mark(self.own_model),
+            files,
+        )
+
+    def update(self) -> None:
+        """New corrections wait for `learn`; new transcripts in the user's files do not."""
+        self._read()
+        files, space = self._files_key(), self.space
+        if not space.recordings.corpus.utterances and not self.is_adapted:
+            space.remember(options=space.options, problems=[])
+            log.info("There are no transcripts, so the model is used as it is")
+        elif not self._is_current(files):
+            try:
+                self._adapt(files, space.corrected(), [])
+            except InputError as error:
+                log.warning("The model is used as it is: %s", error)
+                self._found.append(Problem.from_error("not adapted", error, space.folder))
+        self._finish()
+
+    def learn(self) -> None:
+        """Adapt again, to the files as they are now and to the corrections."""
+        self._read()
+        files, space = self._files_key(), self.space
+        corrected, record = space.corrected(), space.record
+        if not self._is_current(files) or record.corrections != speech_key(corrected, {}):
+            # Nothing is known of what a model without its record has learnt.
+            is_known = record.model == model_mark(self.own_model)
+            held_out = hold_out(corrected, record.spans) if is_known else []
+            before = load_model(self.model)
+            self._adapt(files, corrected, held_out)
+            if held_out:
+                self.jobs.begin("Testing on the sentences that were held out")
+                space.remember(report=compare(before, load_model(self.own_model), held_out))
+        else:
+            log.info("The model has learnt from all the corrections already")
+        self._finish()
+
+    def current_searcher(self) -> Searcher:
+        """With the latest corrections among its transcripts, unless a job is about to add them."""
+        if self.searcher and not self.jobs.busy:
+            with self._indexing:
+                if self._indexed != digest(self.space.corrected()):
+                    self._index()
+        if self.searcher is None:
+            raise InputError("the recordings are not indexed yet", remedy="Wait until they are")
+        return self.searcher
