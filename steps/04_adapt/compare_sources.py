@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
+from phoneport import rank_sources
 from phoneport.acoustic.porting import boot_map
-from phoneport.acoustic.porting.dissimilarity import rank_sources
 from phoneport.acoustic.storage import load_gmm
 from phoneport.scoring.results import Findings, Plot, Result, write_findings
 from phoneport.workflow.inputs import load_lexicon, load_training_set
@@ -45,7 +45,9 @@ def main() -> None:
     )
     aligned = load_training_set(args.test, lexicon, aligner.front_end)
     cuts = cut_words(aligner, aligned.examples, args.vocabulary)
-    distances, results = rank_sources(sources, data), []
+    names, results = {path: name for name, path in args.system}, []
+    ranked = rank_sources(list(names), args.data, lexicon=args.lexicon)
+    distances = {names[path]: distance for path, distance in ranked.items()}
     for name in distances:
         seed = boot_map.transfer(sources[name], data)
         for method, adapt in METHODS.items():

@@ -1,7 +1,7 @@
-"""Decode a data directory into phone lattices with a source recogniser."""
+"""Decode a data directory into phone lattices, as `phoneport index --lattices` does."""
 
 from phoneport.acoustic.sphinx import load_source
-from phoneport.search.lattices.index import build_lattice_index
+from phoneport.search.lattices.update import update_lattice_index
 from phoneport.workflow.inputs import load_corpus, load_features
 from phoneport.workflow.step import run_step, step_parser
 
@@ -10,7 +10,7 @@ def main() -> None:
     args = step_parser(__doc__, "--shard model data lattices", model="or `sphinx`").parse_args()
     model, corpus = load_source(args.model), load_corpus(args.data, args.shard)
     features = load_features(corpus, model.front_end)
-    build_lattice_index(model, corpus.utterances, args.lattices, features)
+    update_lattice_index(model, corpus.utterances, args.lattices, features)
 
 
 if __name__ == "__main__":

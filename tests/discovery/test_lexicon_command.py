@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from toy_translation import toy_corpus, unsegmented, write_lines
 
+import phoneport
 from phoneport.cli.main import main
 from phoneport.discovery.corpus import ParallelCorpus
 from phoneport.discovery.reading import read_segments, read_tokens, translation_words
@@ -31,6 +32,15 @@ def lexicon(*more, out="out"):
 
 def table(path):
     return list(csv.DictReader(path.read_text("utf-8").splitlines(), delimiter="\t"))
+
+
+def test_the_function_returns_what_it_writes(folder):
+    found = phoneport.extract_dictionary("phones.txt", "toy.txt", "out", chains=1, sweeps=6)
+    written = read_tokens(folder / "out/lexicon.txt")
+    assert {word: list(entry.phones) for word, entry in found.entries.items()} == written
+    assert len(table(folder / "out/dictionary.tsv")) == len(written) + len(found.doubtful)
+    with pytest.raises(phoneport.InputError, match="--sweeps must be from 3"):
+        phoneport.extract_dictionary("phones.txt", "toy.txt", "out", sweeps=0)
 
 
 def test_the_outputs_agree_with_each_other_and_with_the_language(folder):

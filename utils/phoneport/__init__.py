@@ -11,6 +11,11 @@ if TYPE_CHECKING:
     from phoneport.acoustic.drafting.sentences import DraftWord as DraftWord
     from phoneport.acoustic.drafting.sentences import Sentence as Sentence
     from phoneport.api.annotating import align as align
+    from phoneport.api.borrowing import fuse as fuse
+    from phoneport.api.borrowing import learn_mapping as learn_mapping
+    from phoneport.api.borrowing import rank_sources as rank_sources
+    from phoneport.api.dictionaries import Dictionary as Dictionary
+    from phoneport.api.dictionaries import extract_dictionary as extract_dictionary
     from phoneport.api.drafting import draft as draft
     from phoneport.api.indexing import index as index
     from phoneport.api.inputs import Summary as Summary
@@ -30,6 +35,7 @@ sys.meta_path.append(MovedModules())
 
 # Imported on first use, so that `phoneport --help` does not wait for NumPy.
 _HOMES = {
+    "Dictionary": "api.dictionaries",
     "DraftWord": "acoustic.drafting.sentences",
     "Hit": "formats.keywords.hits",
     "InputError": "errors",
@@ -40,9 +46,13 @@ _HOMES = {
     "adapt": "api.training",
     "align": "api.annotating",
     "draft": "api.drafting",
+    "extract_dictionary": "api.dictionaries",
+    "fuse": "api.borrowing",
     "index": "api.indexing",
+    "learn_mapping": "api.borrowing",
     "open_folder": "web.opening",
     "open_index": "api.searching",
+    "rank_sources": "api.borrowing",
     "serve": "web.server",
     "train": "api.training",
     "transcribe": "api.transcribing",

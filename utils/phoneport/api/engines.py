@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Literal
 
 from phoneport.acoustic.model import SILENCE
 from phoneport.api.inputs import Options, choose_lexicon
@@ -59,14 +60,26 @@ class LatticeEngine:
 
     pause = None
 
-    def __init__(self, paths: Sequence[Path], mappings: Sequence[Path], options: Options) -> None:
+    def __init__(
+        self,
+        paths: Sequence[Sequence[Path]],
+        mappings: Sequence[Path],
+        options: Options,
+        fusion: str = "reduced",
+        scoring: Literal["ratio", "paper"] = "ratio",
+    ) -> None:
+        """`paths` has the shards of each index."""
+        from phoneport.search.lattices.fusion import FUSIONS
         from phoneport.search.lattices.index import KIND, open_lattice_index
         from phoneport.search.lattices.mapping import linguistic_mapping, load_mapping
 
         if mappings and len(mappings) != len(paths):
             cause = f"there are {len(paths)} indexes and {len(mappings)} mappings"
             raise InputError(cause, remedy="Give one --mapping for each index, in the same order")
-        indexes = [open_lattice_index(path) for path in paths]
+        if fusion not in FUSIONS:
+            raise InputError(f"no fusion {fusion!r}", remedy=f"Choose from {', '.join(FUSIONS)}")
+        self.fusion, self.scoring = FUSIONS[fusion], scoring
+        indexes = [open_lattice_index(*shards) for shards in paths]
         self.lexicon = target = choose_lexicon(options)
         if not mappings and not target.entries:
             # Rules list no phones, so every phone that a source can hear is a target.
@@ -81,15 +94,15 @@ class LatticeEngine:
             heard = Inventory({p: p for index in indexes for p in index.ipa[1:]})
             check_phone_set(self.lexicon, options, heard, "the index")
         self.seconds = indexes[0].seconds
-        headers = [read_header(path, KIND) for path in paths]
-        self.audio = {name: Path(file) for name, file in headers[0].get("audio", {}).items()}
+        headers = [read_header(path, KIND) for shards in paths for path in shards]
+        self.audio = {name: Path(f) for h in headers for name, f in h.get("audio", {}).items()}
         listed = ((Path(r["audio"]), r["stamp"]) for h in headers for r in h.get("recordings", ()))
         _warn_of(sorted({file for file, stamp in listed if has_changed(file, stamp)}))
 
     def search(self, keywords: Keywords, keep_all: bool) -> list[Hit]:
         from phoneport.search.lattices.spot import search_lattices
 
-        return search_lattices(self.sources, keywords, keep_all=keep_all)
+        return search_lattices(self.sources, keywords, self.fusion, self.scoring, keep_all=keep_all)
 
     def search_example(self, example: Utterance, name: str, keep_all: bool) -> list[Hit]:
         remedy = "Index the recordings without --lattices"
@@ -103,5 +116,5 @@ def open_engine(
         cause = "holds frame scores, and --fuse and --mapping serve only lattices"
         raise InputError(cause, path, remedy="Leave them out, or index again with --lattices")
     if fuse or mappings or (path / "arcs.npy").exists():
-        return LatticeEngine([path, *fuse], mappings, options)
+        return LatticeEngine([[each] for each in (path, *fuse)], mappings, options)
     return FrameEngine(path, options)

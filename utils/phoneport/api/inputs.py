@@ -1,5 +1,6 @@
 """What the functions of the API share: their options, and the account of what they used."""
 
+import json
 import logging
 import os
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +15,7 @@ from phoneport.formats.audio.samples import duration
 from phoneport.formats.corpora.reader import read_corpus
 from phoneport.formats.corpus import Corpus, Problem, count_problems
 from phoneport.formats.kaldi.data_dir import TRANSLATIONS
+from phoneport.formats.text.lines import read_text
 from phoneport.phones.inventory import Inventory
 from phoneport.phones.lexicon import Lexicon, build_lexicon
 
@@ -105,6 +107,11 @@ def choose_lexicon(
     usable = remembered and (remembered.entries or remembered.has_rules)
     if remembered and usable and not (lexicon or spelling or voice or alphabet):
         return remembered
+    if lexicon and lexicon.suffix == ".json" and not (spelling or voice or alphabet):
+        try:  # A recipe's, which also knows its alphabet and its spelling rules.
+            return Lexicon.from_json(json.loads(read_text(lexicon)))
+        except (ValueError, KeyError, TypeError, AttributeError):
+            raise InputError("is not a recipe's lexicon.json", lexicon) from None
     return build_lexicon(lexicon, spelling, voice, alphabet, options.get("encoding"), errors)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from phoneport.api.engines import FrameEngine, open_engine
+from phoneport.api.engines import FrameEngine, LatticeEngine, open_engine
 from phoneport.api.inputs import Options, PathLike, choose_format
 from phoneport.errors import InputError
 from phoneport.formats.annotations.tiers import Interval, Tier
@@ -28,9 +28,14 @@ class Searcher:
     """An open index, from `open_index`. `recordings` gives the audio file of each recording."""
 
     def __init__(
-        self, path: Path, fuse: Sequence[Path], mappings: Sequence[Path], options: Options
+        self,
+        path: Path,
+        fuse: Sequence[Path],
+        mappings: Sequence[Path],
+        options: Options,
+        engine: LatticeEngine | None = None,
     ) -> None:
-        self._engine, self._options = open_engine(path, fuse, mappings, options), options
+        self._engine, self._options = engine or open_engine(path, fuse, mappings, options), options
         self.path: Path = path
         self.recordings: Mapping[str, Path] = self._engine.audio
         self.seconds: float = self._engine.seconds

@@ -16,10 +16,12 @@ from phoneport.discovery.substrings import Substrings, number_substrings
 from phoneport.discovery.sweeps import Data, State, count_all_words, sweep
 from phoneport.discovery.translation_model import NULL, empty_translation_counts, stem_tokens
 from phoneport.discovery.word_model import empty_lattice, empty_word_counts
+from phoneport.errors import InputError
 from phoneport.formats.stores.store import read_store, write_store
 from phoneport.parallel import progress, thread_map
 
 LINES_PER_CALL = 500
+LIMITS = {"seed": (0, 2**32), "chains": (1, 100), "sweeps": (3, 1000), "word_ratio": (0.1, 10)}
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,11 @@ class AlignerOptions:
     sweeps: int | None = None
     word_ratio: float | None = None
     monolingual: bool = True
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in LIMITS.items():
+            if (value := getattr(self, name)) is not None and not low <= value <= high:
+                raise InputError(f"--{name.replace('_', '-')} must be from {low} to {high}")
 
 
 @dataclass(frozen=True)
@@ -126,5 +133,10 @@ def save_samples(samples: Samples, path: Path) -> None:
     write_store(path, "alignment", {}, vars(samples))
 
 
-def load_samples(path: Path) -> Samples:
-    return Samples(**read_store(path, "alignment")[1])
+def load_samples(path: Path, phones: Text | None = None) -> Samples:
+    """With `phones`, they must be those that were aligned."""
+    samples = Samples(**read_store(path, "alignment")[1])
+    if phones and len(samples.translated) != len(phones.tokens):
+        remedy = "Give all translations the same lines with select_lines.py, and align again"
+        raise InputError("was made from other phones", path, remedy=remedy)
+    return samples

@@ -9,13 +9,14 @@ import numpy as np
 
 from phoneport.acoustic.features import Features, FrontEnd, extract
 from phoneport.acoustic.training_set import TrainingSet, pool, prepare
+from phoneport.api.inputs import choose_lexicon
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Corpus, Utterance
 from phoneport.formats.kaldi.ark import read_ark
 from phoneport.formats.kaldi.data_dir import read_kaldi_dir
 from phoneport.formats.stores.atomic import write_text
 from phoneport.formats.text.lines import read_text
-from phoneport.phones.lexicon import Lexicon, read_lexicon
+from phoneport.phones.lexicon import Lexicon
 from phoneport.workflow.shards import WHOLE, JobShare, take_shard
 
 FRONT_END, SPEAKERS = "front_end.json", "speaker_statistics.json"
@@ -37,11 +38,7 @@ def load_corpus(folder: Path, shard: JobShare = WHOLE) -> Corpus:
 
 def load_lexicon(path: Path) -> Lexicon:
     """A lexicon file, or stage 1's lexicon.json, which also knows its alphabet and spelling."""
-    return (
-        Lexicon.from_json(json.loads(read_text(path)))
-        if path.suffix == ".json"
-        else read_lexicon(path)
-    )
+    return choose_lexicon({"lexicon": path})
 
 
 def stored_front_end(folder: Path) -> FrontEnd | None:

@@ -5,7 +5,7 @@ from itertools import islice
 
 from phoneport.acoustic.decoding.align import Span, phone_spans
 from phoneport.acoustic.decoding.phone_loop import decode
-from phoneport.acoustic.features import extract
+from phoneport.acoustic.features import Features, extract
 from phoneport.acoustic.model import AcousticModel
 from phoneport.formats.audio.pauses import split_at_pauses
 from phoneport.formats.corpus import Utterance
@@ -20,12 +20,14 @@ def split_long(utterances: Sequence[Utterance]) -> list[list[Utterance]]:
 
 
 def transcribe(
-    model: AcousticModel, utterances: Sequence[Utterance]
+    model: AcousticModel, utterances: Sequence[Utterance], features: Features | None = None
 ) -> Iterator[tuple[Utterance, list[Span]]]:
-    """Each utterance with its recognised phones."""
+    """Each utterance with its recognised phones. `features` are used if none has to be cut."""
     groups = split_long(utterances)
     pieces = [piece for group in groups for piece in group]
-    paths = decode(model, extract(pieces, model.front_end))
+    if features is None or len(pieces) > len(utterances):
+        features = extract(pieces, model.front_end)
+    paths = decode(model, features)
     decoded = zip(pieces, progress(paths, "recognising", len(pieces)), strict=True)
     for utterance, group in zip(utterances, groups, strict=True):
         own = islice(decoded, len(group))

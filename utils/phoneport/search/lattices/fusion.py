@@ -40,6 +40,7 @@ class Fusion:
 
 FULL = Fusion(cost=0.5, per_frame=0.4, frames=10)
 REDUCED = Fusion(cost=1.0, per_frame=0.0, frames=3)
+FUSIONS = {"reduced": REDUCED, "full": FULL}
 
 
 def source_weights(mappings: Sequence[Mapping]) -> np.ndarray:

@@ -5,6 +5,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from phoneport.acoustic.features import Features
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.sphinx import SphinxModel
 from phoneport.errors import InputError
@@ -58,8 +59,16 @@ def _copies(shard: LatticeShard | None, places: dict[int, int]) -> Iterator[tupl
         yield number, (ends, arcs.copy())
 
 
-def update_lattice_index(model: AcousticModel, utterances: Sequence[Utterance], path: Path) -> None:
-    """Make the index hold exactly `utterances`. The earlier one stays until the new is whole."""
+def update_lattice_index(
+    model: AcousticModel,
+    utterances: Sequence[Utterance],
+    path: Path,
+    features: Features | None = None,
+) -> None:
+    """Make the index hold exactly `utterances`. The earlier one stays until the new is whole.
+
+    `features` are those of `utterances`, if they are at hand.
+    """
     check_replaceable(path, KIND)
     decoder, recordings = _decoder_digest(model), changes.group_recordings(utterances)
     known, shard = _earlier(path, decoder)
@@ -73,7 +82,8 @@ def update_lattice_index(model: AcousticModel, utterances: Sequence[Utterance], 
     kept = {n: places[e[1:]] for n, e in enumerate(entries) if e.recording in unchanged}
     copied = _copies(shard, kept)
     del shard  # Windows cannot replace the index while its arrays are mapped.
-    pieces = decode_packed(model, [utterances[n] for n in new]) if new else ()
+    fresh = [utterances[n] for n in new]
+    pieces = decode_packed(model, fresh, None if kept else features) if new else ()
     decoded = ((new[n], arcs) for n, arcs in pieces)
     header = source_header(model) | {
         "decoder": decoder,
