@@ -9,9 +9,7 @@ from phoneport.workflow.step import run_step, step_parser
 
 
 def main() -> None:
-    args = step_parser(
-        __doc__, "dev lexicon systems... out", systems="from search_lattices.py --dev"
-    ).parse_args()
+    args = step_parser(__doc__, "dev lexicon hits... out", hits="folders with dev.tsv").parse_args()
     dev = dev_reference(args.dev, load_lexicon(args.lexicon))
     dev_systems, test_systems = [], []
     for folder in args.hits:
