@@ -110,8 +110,7 @@ def choose_link(links: Sequence[Link], audio: Path, document: Path) -> int | Non
             any(other.endswith(audio.suffix.lower()) for other in link.names),
         )
 
-    fits = [fit(link) for link in links] if len(links) > 1 else [(True,)] * len(links)
-    return fits.index(max(fits)) if fits else None
+    return max(range(len(links)), key=lambda at: fit(links[at]), default=None)
 
 
 def origin_in(links: Sequence[Link], audio: Path | None, document: Path) -> float:

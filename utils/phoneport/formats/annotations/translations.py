@@ -63,7 +63,7 @@ def translations(spoken: Sequence[Spoken], tiers: Sequence[Tier]) -> list[str]:
     transcripts = {id(tier): tier for _, tier in spoken}
     others = [t for t in tiers if t.intervals and id(t) not in transcripts and _rank(t) is not None]
     source = {key: _translating_tier(tier, others) for key, tier in transcripts.items()}
-    found = defaultdict(list)
+    found: dict[int, list[str]] = defaultdict(list)
     for other in others:
         own = [at for at, (_, tier) in enumerate(spoken) if source[id(tier)] is other]
         starts = [spoken[at][0].start for at in own]

@@ -4,6 +4,7 @@ import logging
 import os
 from collections import Counter
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 from phoneport.errors import InputError
@@ -68,9 +69,9 @@ def _recording_names(files: set[Path]) -> dict[Path, str]:
     clashing = [file for file in files if stems[file.stem] > 1]
     names = {file: file.stem for file in files}
     if clashing:
-        parents = [file.parent.parts for file in clashing]
+        levels = zip(*(file.parent.parts for file in clashing), strict=False)
         # Files on two drives have nothing in common.
-        shared = len(os.path.commonprefix(parents))
+        shared = len(list(takewhile(lambda level: len(set(level)) == 1, levels)))
         bare = Counter(file.with_suffix("") for file in clashing)
         for file in clashing:
             kept = file if bare[file.with_suffix("")] > 1 else file.with_suffix("")

@@ -27,7 +27,7 @@ def _from_tiers(whole: Utterance, chosen: Sequence[Tier], tiers: Sequence[Tier])
 
     spoken = [(interval, tier) for tier in chosen for interval in join_words(tier.intervals)]
     spoken.sort(key=lambda item: (item[0], speaker(item[1])))
-    utterances = []
+    utterances: list[Utterance] = []
     for (interval, tier), translation in zip(spoken, translations(spoken, tiers), strict=True):
         words = tuple(clean(interval.text).split())
         said = replace(whole, speaker=speaker(tier), words=words, translation=translation)
