@@ -29,6 +29,7 @@ def folder(project, tmp_path):
 def opened(folder, options=None):
     with closing(Workspace(folder, None, options)) as space:
         upkeep = Upkeep(space)
+        upkeep.read()
         upkeep.update()
         yield upkeep
 
@@ -119,7 +120,9 @@ def test_without_transcripts_the_bundled_model_is_used(folder):
 def test_bad_folders_are_refused_and_left_alone(tmp_path, capsys):
     (tmp_path / "phoneport-work").mkdir()
     (tmp_path / "phoneport-work/thesis.txt").touch()
-    for folder, said in ((tmp_path / "none", "no such folder"), (tmp_path, "--work")):
+    (tmp_path / "empty").mkdir()
+    for name, said in (("none", "no such folder"), (".", "--work"), ("empty", "no audio")):
+        folder = tmp_path / name
         assert main(["open", str(folder), "--no-browser", "--port", "0"]) == 2
         assert said in capsys.readouterr().err
-    assert len(list(tmp_path.rglob("*"))) == 2
+    assert len(list(tmp_path.rglob("*"))) == 3

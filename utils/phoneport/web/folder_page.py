@@ -3,7 +3,7 @@
 import tempfile
 from collections import Counter
 from dataclasses import asdict
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from phoneport.formats.paths import readable_name
 from phoneport.phones.spelling import fold, letters
 from phoneport.web.page import Page, Request, Route, zipped
 from phoneport.web.spectrogram import spectrogram
+from phoneport.web.word_list import Vocabulary, count_words
 from phoneport.workspace.corrections import Change
 from phoneport.workspace.export import export
 from phoneport.workspace.timeline import Line, Stretches
@@ -33,6 +34,7 @@ class FolderPage(Page):
     def __init__(self, upkeep: Upkeep) -> None:
         self.upkeep, self.space = upkeep, upkeep.space
         self._keep_marks_in(marks_path(upkeep.index))
+        self._counted = lru_cache(1)(lambda *revisions: count_words(self.space.all_lines()))
 
     @property
     def searcher(self) -> Searcher:
@@ -56,8 +58,10 @@ class FolderPage(Page):
         of = cache(lambda recording: Stretches(self.space.lines(recording)))
 
         def around(hit: Hit) -> Line | None:
-            lines = of(hit.recording).at((hit.start + hit.end) / 2)
-            return next((line for line in lines if line.text), None)
+            lines = (line for line in of(hit.recording).within(hit.start, hit.end) if line.text)
+            return max(
+                lines, key=lambda x: min(x.end, hit.end) - max(x.start, hit.start), default=None
+            )
 
         return [around(hit) for hit in hits]
 
@@ -76,9 +80,8 @@ class FolderPage(Page):
             ),
         }
 
-    def words(self, request: Request) -> dict[str, Any]:
-        holding = request.get("holding", "")
-        return self.word_list.table(self._marks(), self.space.all_lines(), holding)
+    def _vocabulary(self) -> Vocabulary:
+        return self._counted(self.space.drafts.revision, self.space.corrections.revision)
 
     def status(self) -> dict[str, Any]:
         """The page asks again for what `drafts` or `corrections` count, when they change."""
@@ -88,8 +91,6 @@ class FolderPage(Page):
         return upkeep.jobs.status() | {
             "drafts": space.drafts.revision,
             "corrections": space.corrections.revision,
-            "searchable": upkeep.searcher is not None,
-            "adapted": upkeep.is_adapted,
             "corrected": {"sentences": len(lengths), "seconds": sum(lengths)},
             "report": space.record.report,
             "problem_count": len(problems),
@@ -118,8 +119,6 @@ class FolderPage(Page):
         """A page names its work folder, since another folder may have taken over its port."""
         if request["work"] != readable_name(str(self.space.work)):
             raise OSError(f"this page belongs to {request['work']}, and another folder is open now")
-        if not self.space.recordings.whole:
-            raise OSError("the folder is still being read")
         self.space.save(Change.from_json(request))
 
     def export_sentences(self, request: Request) -> bytes:

@@ -1,5 +1,6 @@
 """`open`: everything from a folder of recordings to the page."""
 
+import logging
 import threading
 import webbrowser
 from contextlib import closing, suppress
@@ -11,6 +12,8 @@ from phoneport.web.folder_page import FolderPage
 from phoneport.web.server import Server
 from phoneport.workspace.folder import Workspace
 from phoneport.workspace.upkeep import Upkeep
+
+log = logging.getLogger(__name__)
 
 
 def open_folder(
@@ -34,11 +37,12 @@ def open_folder(
     with closing(Workspace(Path(folder), Path(work) if work else None, chosen)) as space:
         upkeep = Upkeep(space)
         with Server(FolderPage(upkeep), port) as server, suppress(KeyboardInterrupt):
-            print(f"Open {server.url} in a browser. Ctrl+C stops the server.")
-            print(f"The model, index, drafts and your corrections are in {space.work}", flush=True)
             if chosen is None and space.options:
                 kept = ", ".join(f"{name} {value}" for name, value in space.options.items())
-                print(f"As last time (--defaults forgets them): {kept}", flush=True)
+                log.info("As last time (--defaults forgets them): %s", kept)
+            upkeep.read()
+            print(f"Open {server.url} in a browser. Ctrl+C stops the server.")
+            print(f"The model, index, drafts and your corrections are in {space.work}", flush=True)
             upkeep.jobs.start(upkeep.update)
             if browser:  # Some browsers hold up the caller until they are closed.
                 threading.Thread(target=webbrowser.open, args=(server.url,), daemon=True).start()

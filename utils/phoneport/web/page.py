@@ -19,7 +19,7 @@ from phoneport.formats.keywords.marks import Mark, marks_path, read_marks, write
 from phoneport.formats.paths import readable_name
 from phoneport.formats.text.lines import clean
 from phoneport.web.concordance import in_context
-from phoneport.web.word_list import WordList
+from phoneport.web.word_list import Vocabulary, WordList
 from phoneport.workspace.recordings import natural
 from phoneport.workspace.timeline import Line
 
@@ -127,8 +127,11 @@ class Page:
     def audio(self, request: Request) -> bytes:
         return wav_bytes(self._stretch(request))
 
+    def _vocabulary(self) -> Vocabulary:
+        return {}
+
     def words(self, request: Request) -> dict[str, Any]:
-        return self.word_list.table(self._marks(), (), request.get("holding", ""))
+        return self.word_list.table(self._marks(), self._vocabulary(), request.get("holding", ""))
 
     def _sentences(self, hits: list[Hit]) -> list[Line | None]:
         """Those of the index, which does not say where they start and end."""

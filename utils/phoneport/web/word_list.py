@@ -1,7 +1,8 @@
 """The words to go through: the user's own list, those with marks, and those in the sentences."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,16 @@ from phoneport.phones.spelling import fold, normalise_words
 from phoneport.workspace.timeline import Line
 
 MOST_OTHER_WORDS = 300
+# How often each word is "transcribed" and "drafted", commonest first.
+Vocabulary = Mapping[str, Mapping[str, int]]
+
+
+def count_words(lines: Iterable[Line]) -> Vocabulary:
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    for line in lines:
+        for word in normalise_words(line.text):
+            counts[word]["transcribed" if line.is_right else "drafted"] += 1
+    return dict(sorted(counts.items(), key=lambda item: (-item[1].total(), item[0])))
 
 
 class WordList:
@@ -27,20 +38,18 @@ class WordList:
         words = dict.fromkeys(" ".join(line.split()) for line in clean(text).splitlines())
         write_text(self.path, "".join(f"{word}\n" for word in words if word))
 
-    def table(self, marks: Iterable[Mark], lines: Iterable[Line], holding: str) -> dict[str, Any]:
+    def table(self, marks: Iterable[Mark], vocabulary: Vocabulary, holding: str) -> dict[str, Any]:
         """The words with `holding` in them: the user's, then the marked, then the commonest."""
-        counts: dict[str, Counter[str]] = defaultdict(Counter)
-        own = self.read()
+        own, part = self.read(), fold(clean(holding)).strip()
         first = {fold(word): word for word in own}
+        verdicts: dict[str, Counter[str]] = defaultdict(Counter)
         for mark in marks:
             if mark.spelled:
                 first.setdefault(fold(mark.keyword), mark.keyword)
-                counts[fold(mark.keyword)]["right" if mark.right else "wrong"] += 1
-        for line in lines:
-            for word in normalise_words(line.text):
-                counts[word]["transcribed" if line.is_right else "drafted"] += 1
-        others = sorted(counts.keys() - first.keys(), key=lambda w: (-counts[w].total(), w))
-        part = fold(clean(holding)).strip()
-        listed = [word for word in first if part in word]
-        listed += [word for word in others if part in word][:MOST_OTHER_WORDS]
-        return {"own": own, "rows": [{"word": first.get(w, w), **counts[w]} for w in listed]}
+                verdicts[fold(mark.keyword)]["right" if mark.right else "wrong"] += 1
+        others = (word for word in vocabulary if part in word and word not in first)
+        rows = [
+            {"word": first.get(word, word), **vocabulary.get(word, {}), **verdicts[word]}
+            for word in (*(w for w in first if part in w), *islice(others, MOST_OTHER_WORDS))
+        ]
+        return {"own": own, "rows": rows}

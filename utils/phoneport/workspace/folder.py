@@ -1,6 +1,7 @@
 """A folder of recordings with its work folder, and the sentences that the two hold."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
@@ -33,9 +34,8 @@ def _claim(folder: Path, work: Path) -> FileLock:
         cause = "is not a folder" if folder.exists() else "no such folder"
         raise InputError(cause, folder, remedy="Name the folder that holds your recordings")
     elsewhere = "Name another folder for phoneport's work with --work"
-    # A copy may lack the hidden marker.
     is_ours = any((work / name).exists() for name in ("work.json", CORRECTIONS, ".lock"))
-    if work.exists() and not is_ours and (work.is_file() or any(work.iterdir())):
+    if work.exists() and not is_ours and (work.is_file() or any(work.glob("[!.]*"))):
         raise InputError("exists, and is not a work folder of phoneport", work, remedy=elsewhere)
     lock = FileLock(work / ".lock", thread_local=False)
     try:
@@ -70,7 +70,13 @@ class Workspace:
         self.recordings = Recordings(Corpus(self.folder, ()))
 
     def close(self) -> None:
+        """A work folder in which nothing was done is not left behind."""
         self._lock.release()
+        with suppress(OSError):
+            if {path.name for path in self.work.iterdir()} <= {".lock", OUTPUT_MARKER}:
+                for name in (".lock", OUTPUT_MARKER):
+                    (self.work / name).unlink(missing_ok=True)
+                self.work.rmdir()
 
     def remember(self, **entries: Any) -> None:
         record = replace(self.record, **entries)

@@ -33,8 +33,9 @@ class Jobs(logging.Handler):
         return self._thread is not None and self._thread.is_alive()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if threading.current_thread() is self._thread:
-            self._messages.append(record.getMessage())
+        message = record.getMessage()
+        if threading.current_thread() is self._thread and message not in [*self._messages][-1:]:
+            self._messages.append(message)
 
     def begin(self, stage: str) -> None:
         """Name what the job does next."""
@@ -58,7 +59,7 @@ class Jobs(logging.Handler):
             self.error = str(error)
             log.error("Stopped: %s", error)
         except Exception as error:
-            self.error = f"an unexpected error, {error!r}. The terminal has the details"
+            self.error = f"an unexpected {error!r}. The terminal has the details"
             log.exception("Stopped by an unexpected error")
         finally:
             logging.getLogger("phoneport").removeHandler(self)
@@ -71,14 +72,11 @@ class Jobs(logging.Handler):
             self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
             self._thread.start()
 
-    def wait(self, seconds: float | None = None) -> None:
-        if self._thread:
-            self._thread.join(seconds)
-
     def stop(self) -> None:
         """End the job at its next step. What it had finished is kept."""
         self._stopping = True
-        self.wait()
+        if self._thread:
+            self._thread.join()
 
     def status(self) -> dict[str, Any]:
         step = dict(zip(("step", "done", "total"), self._step, strict=True))

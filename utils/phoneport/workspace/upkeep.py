@@ -4,29 +4,32 @@ import logging
 import sys
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import astuple, replace
 from pathlib import Path
 from typing import cast
 
 from phoneport.acoustic.storage import UNIVERSAL, load_model, model_path
 from phoneport.api.indexing import index
-from phoneport.api.inputs import Options
+from phoneport.api.inputs import Options, PronunciationOptions, choose_lexicon, name_problems
 from phoneport.api.searching import Searcher, open_index
 from phoneport.api.training import adapt
 from phoneport.api.validation import validate
 from phoneport.errors import InputError
 from phoneport.formats.corpora.gaps import untranscribed
 from phoneport.formats.corpus import Corpus, Problem, Utterance
+from phoneport.formats.stores.store import read_header
 from phoneport.search.recordings import digest
 from phoneport.workspace.folder import Workspace
 from phoneport.workspace.jobs import Jobs
-from phoneport.workspace.learning import compare, hold_out, span
+from phoneport.workspace.learning import ONE_IN, compare, hold_out, span
 from phoneport.workspace.record import model_mark, speech_key
 from phoneport.workspace.recordings import Recordings, fingerprint
 
 log = logging.getLogger(__name__)
 # With less, a model would lack most sounds of the language, and search worse than the bundled one.
 FEWEST_SECONDS = 10
+NOT_ADAPTED = ". The model does not know your language yet: correct some sentences, then learn"
 
 
 class Upkeep:
@@ -37,7 +40,8 @@ class Upkeep:
         self.own_model, self.index = space.work / "model", space.work / "index"
         self.searcher: Searcher | None = None
         self._found: list[Problem] = []
-        self._indexing, self._indexed = threading.Lock(), ""
+        # Of the model and of the corrections in the index.
+        self._indexing, self._indexed = threading.Lock(), (0, "")
 
     @property
     def is_adapted(self) -> bool:
@@ -63,11 +67,15 @@ class Upkeep:
         own = self.space.recordings.corpus
         return replace(own, utterances=(*own.utterances, *more), problems=())
 
-    def _read(self) -> None:
+    def read(self) -> None:
+        """Raises InputError if the folder or the options leave nothing to work on."""
         self.jobs.begin("Reading the folder")
         space = self.space
+        choose_lexicon(self._options)
+        read_header(model_path(space.options.get("source", UNIVERSAL)), "model")
         read = Recordings.read(space.folder, self._options)
         self._found = [*read.corpus.problems, *read.follow_renames(space.corrections)]
+        name_problems(self._found)
         space.recordings = read
         space.drafts.revision += 1
 
@@ -92,6 +100,12 @@ class Upkeep:
             report=None,
         )
 
+    def _open_index(self) -> None:
+        """A model that was not adapted has not been told how the user spells."""
+        names = () if self.is_adapted else (*PronunciationOptions.__annotations__, "encoding")
+        given = {name: value for name, value in self.space.options.items() if name in names}
+        self.searcher = open_index(self.index, **given)
+
     def _index(self) -> None:
         space, corrected = self.space, self.space.corrected()
         speech = self._speech(corrected)
@@ -100,7 +114,8 @@ class Upkeep:
         if sys.platform == "win32":  # which cannot delete the files of an open index
             self.searcher = None
         index(self.model, replace(speech, utterances=(*speech.utterances, *rest)), self.index)
-        self.searcher, self._indexed = open_index(self.index), digest(corrected)
+        self._open_index()
+        self._indexed = model_mark(self.model), digest(corrected)
 
     def _draft(self) -> None:
         space, mark, keys = self.space, model_mark(self.model), {}
@@ -121,30 +136,28 @@ class Upkeep:
             gaps = untranscribed(map(space.whole, keys), theirs)
             space.drafts.make(load_model(self.model), keys, gaps)
 
-    def _finish(self) -> None:
+    def _finish(self, remark: str = "") -> None:
         self.jobs.begin("Indexing what has changed")
         with self._indexing:
             self._index()
         self._draft()
-        self.jobs.begin("Ready")
+        self.jobs.begin(f"Ready{remark if self.is_adapted else NOT_ADAPTED}")
 
     def _files_key(self) -> str:
         return speech_key(self.space.recordings.corpus.utterances, self.space.options)
 
     def _is_current(self, files: str) -> bool:
-        return (self.space.record.model, self.space.record.files) == (
-            model_mark(self.own_model),
-            files,
-        )
+        record = self.space.record
+        return record.files == files and record.model == model_mark(self.own_model)
 
     def update(self) -> None:
-        """New corrections wait for `learn`; new transcripts in the user's files do not."""
-        self._read()
+        """After `read`. New transcripts in the user's files are learnt; corrections wait."""
         files, space = self._files_key(), self.space
         if not space.recordings.corpus.utterances and not self.is_adapted:
             space.remember(options=space.options, problems=[])
-            log.info("There are no transcripts, so the model is used as it is")
         elif not self._is_current(files):
+            with suppress(InputError):  # The last run's index can be searched meanwhile.
+                self._open_index()
             try:
                 self._adapt(files, space.corrected(), [])
             except InputError as error:
@@ -154,27 +167,31 @@ class Upkeep:
 
     def learn(self) -> None:
         """Adapt again, to the files as they are now and to the corrections."""
-        self._read()
+        self.read()
         files, space = self._files_key(), self.space
         corrected, record = space.corrected(), space.record
-        if not self._is_current(files) or record.corrections != speech_key(corrected, {}):
-            # Nothing is known of what a model without its record has learnt.
-            is_known = record.model == model_mark(self.own_model)
-            held_out = hold_out(corrected, record.spans) if is_known else []
-            before = load_model(self.model)
-            self._adapt(files, corrected, held_out)
-            if held_out:
-                self.jobs.begin("Testing on the sentences that were held out")
-                space.remember(report=compare(before, load_model(self.own_model), held_out))
-        else:
-            log.info("The model has learnt from all the corrections already")
-        self._finish()
+        if self._is_current(files) and record.corrections == speech_key(corrected, {}):
+            self._finish(". The model had learnt from all the corrections already")
+            return
+        # Nothing is known of what a model without its record has learnt.
+        is_known = record.model == model_mark(self.own_model)
+        held_out = hold_out(corrected, record.spans) if is_known else []
+        before = load_model(self.model)
+        self._adapt(files, corrected, held_out)
+        if held_out:
+            self.jobs.begin("Testing on the sentences that were held out")
+            space.remember(report=compare(before, load_model(self.own_model), held_out))
+        self._finish("" if held_out else f". Measuring the gain takes {ONE_IN} new corrections")
 
     def current_searcher(self) -> Searcher:
         """With the latest corrections among its transcripts, unless a job is about to add them."""
-        if self.searcher and not self.jobs.busy:
-            with self._indexing:
-                if self._indexed != digest(self.space.corrected()):
+        if not self.jobs.busy:
+            # On a full disk, the index can still be searched as it is.
+            with self._indexing, suppress(OSError):
+                model, corrections = self._indexed
+                if model == model_mark(self.model) and corrections != digest(
+                    self.space.corrected()
+                ):
                     self._index()
         if self.searcher is None:
             raise InputError("the recordings are not indexed yet", remedy="Wait until they are")

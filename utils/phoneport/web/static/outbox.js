@@ -19,9 +19,12 @@ function sendIn(milliseconds) {
   timer ??= setTimeout(send, milliseconds);
 }
 
+// "saved" tells that the server may now list other sentences than the page does.
 async function drain() {
+  let isStale = false;
   while (pending.length) {
     const change = Object.assign(pending[0], { sent: true });
+    isStale ||= !change.typing;
     keep();
     try {
       await request("/api/correct", { ...change, work });
@@ -30,12 +33,13 @@ async function drain() {
         failure = new Error(error.message.replace(/[^.?]$/, "$&."));
         return sendIn(RETRY_MS);
       }
+      isStale = true;
       dispatchEvent(new CustomEvent("refused", { detail: { change, reason: error.message } }));
     }
     failure = null;
     pending.shift();
   }
-  return dispatchEvent(new Event("saved"));
+  return isStale && dispatchEvent(new Event("saved"));
 }
 
 function send() {
@@ -58,8 +62,8 @@ export async function saved() {
 export function post(recording, remove, add, typing) {
   const last = pending.at(-1);
   const continues = last && !last.sent && last.add.length && String(last.add.map((c) => c.id)) === String(remove);
-  if (continues) last.add = add;
-  else pending.push({ id: crypto.randomUUID(), recording, remove, add });
+  if (continues) Object.assign(last, { add, typing: typing && last.typing });
+  else pending.push({ id: crypto.randomUUID(), recording, remove, add, typing });
   keep();
   if (typing) sendIn(TYPING_MS);
   else send();

@@ -16,10 +16,9 @@ function describeReport({ sentences, before, after }) {
   );
 }
 
-function showStage({ busy, stage, step, done, total, error, adapted }) {
+function showStage({ busy, stage, step, done, total, error }) {
   const doing = `${stage}${step && total > 1 ? `: ${step.toLowerCase()} ${done} of ${total}` : "…"}`;
-  const ready = adapted ? "Ready" : "Ready. The model does not know your language yet: correct some sentences, then learn from them";
-  element("stage").textContent = error ? `Stopped: ${error}` : busy ? doing : ready;
+  element("stage").textContent = error ? `Stopped: ${error}` : busy ? doing : stage;
   element("stage").classList.toggle("error", Boolean(error));
   element("bar").hidden = !busy;
   if (total > 1) element("bar").value = done / total;

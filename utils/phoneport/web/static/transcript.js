@@ -4,8 +4,7 @@
 import { get } from "/common.js";
 import { pending, post } from "/outbox.js";
 
-export const SHORTEST = 0.1;
-const [LONGEST, NEW_SECONDS] = [100, 5];
+const [SHORTEST, LONGEST, NEW_SECONDS] = [0.1, 100, 5];
 export const transcript = { recording: null, seconds: 0, lines: [] };
 export const middle = (line) => (line.start + line.end) / 2;
 export const tokens = (text) => text.split(/\s+/).filter(Boolean);
@@ -102,7 +101,7 @@ export function gaps(line) {
   return words.slice(1).map((_, i) => line.start + share(i + 1) * (line.end - line.start));
 }
 
-// The first part gets `count` words.
+// The first part gets `count` words. Both are to be heard again before they count as right.
 export function split(line, time, count) {
   if (!(time >= editable(line).start + SHORTEST && time <= line.end - SHORTEST)) {
     throw new Error("Put the cursor inside the sentence, where it should be split.");
@@ -110,7 +109,7 @@ export function split(line, time, count) {
   const words = tokens(line.text);
   const part = (start, end, own) => {
     const heard = line.words.filter(([, from, to]) => covers({ start, end }, (from + to) / 2));
-    return { ...line, start, end, text: own.join(" "), words: heard };
+    return { ...line, start, end, text: own.join(" "), kind: "unfinished", words: heard };
   };
   time = round(time);
   return replace([line], [part(line.start, time, words.slice(0, count)), part(time, line.end, words.slice(count))]);
