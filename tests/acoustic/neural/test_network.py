@@ -1,13 +1,12 @@
 import logging
-import runpy
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise, product
 
 import numpy as np
 import pytest
-import soundfile
 from scipy.stats import zscore
+from spoken_words import synthetic_corpus
 
 from phoneport.acoustic import methods
 from phoneport.acoustic.decoding.phone_loop import PhoneDecoder, spoken_phones
@@ -17,9 +16,8 @@ from phoneport.acoustic.neural.network import Network, random_weights, torch
 from phoneport.acoustic.neural.shard import TrainingShard
 from phoneport.acoustic.storage import BUNDLED, load_model
 from phoneport.errors import InputError
-from phoneport.formats.corpus import Corpus, Utterance
+from phoneport.formats.corpus import Corpus
 from phoneport.phones.lexicon import Lexicon
-from phoneport.workflow import ROOT
 
 QUICK = replace(pretrain.SCHEDULE, steps=6, chunks=2)
 
@@ -147,19 +145,6 @@ def test_training_gives_the_same_weights_on_any_number_of_threads(monkeypatch):
         monkeypatch.setenv("PHONEPORT_THREADS", threads)
         made.append(pretrain.pretrain(languages, replace(QUICK, steps=3, chunks=16)).weights)
     np.testing.assert_equal(made[1:], made[:2])
-
-
-def synthetic_corpus(folder, count):
-    """eSpeak NG saying Spanish words, by way of the script that makes the synthetic corpora."""
-    synthesiser = runpy.run_path(str(ROOT / "local/synthetic.py"))["Synthesiser"]()
-    rng, utterances = np.random.default_rng(0), []
-    words = ["mesa", "pato", "luna", "salina", "tomate", "pelota", "misa", "nube", "sopa"]
-    for n in range(count):
-        said = tuple(rng.choice(words, 4, replace=False).tolist())
-        samples = synthesiser.say(" ".join(said), "es", {})
-        soundfile.write(path := folder / f"{n}.wav", samples, synthesiser.rate)
-        utterances.append(Utterance(f"u{n}", f"u{n}", path, "one", said))
-    return utterances, Lexicon({word: (tuple(word),) for word in words})
 
 
 def test_adapting_sets_bad_lines_aside_forecasts_and_self_trains(

@@ -51,6 +51,12 @@ def _pooling(criterion: str) -> Method:
     return run
 
 
+def _finetune(source: AcousticModel, data: TrainingSet, options: Options) -> AcousticModel:
+    large = options.encoder is not None or source.kind == "pretrained"
+    module = "pretrained.adapt" if large else "adapt"
+    return _lazy(f"phoneport.acoustic.neural.{module}", "finetune")(source, data, options)
+
+
 GMM_METHODS: dict[str, Method] = {
     "transfer": _seeded(lambda seed, _: seed),
     "scratch": lambda source, data, _: lda.train_mono_like(source, data),
@@ -70,7 +76,7 @@ GMM_METHODS: dict[str, Method] = {
     "grow_tree": lambda source, data, _: tree_transfer.grow_tree(source, data),
 }
 NEURAL_METHODS: dict[str, Method] = {
-    "finetune": _lazy("phoneport.acoustic.neural.adapt", "finetune"),
+    "finetune": _finetune,
     "transfer": _lazy("phoneport.acoustic.neural.adapt", "transfer"),
 }
 TRAINERS: dict[str, Callable[[TrainingSet], AcousticModel]] = {
@@ -124,7 +130,10 @@ def adapt(
     options: Options | None = None,
 ) -> AcousticModel:
     run, options = find_method(source, method), options or Options()
-    if options.untranscribed and run is not NEURAL_METHODS["finetune"]:
+    if options.encoder is not None and (run is not _finetune or source.kind != "neural"):
+        cause = "--encoder serves only the fine-tuning of the bundled kind of network"
+        raise InputError(cause, remedy="Leave out --from and --method, or else --encoder")
+    if options.untranscribed and run is not _finetune:
         raise InputError("--untranscribed serves only the fine-tuning of a network")
     data = options.prepare(corpus, lexicon, source.front_end)
     return _tuned(run(source, data, options), dev, options)

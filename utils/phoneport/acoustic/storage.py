@@ -19,6 +19,7 @@ KINDS = {
     "mono": "phoneport.acoustic.gmm.model:GmmModel",
     "tri": "phoneport.acoustic.gmm.triphones:TriphoneModel",
     "neural": "phoneport.acoustic.neural.model:NeuralModel",
+    "pretrained": "phoneport.acoustic.neural.pretrained.model:PretrainedModel",
 }
 
 
@@ -59,7 +60,6 @@ def load_model(name: str | Path) -> AcousticModel:
     try:
         return kind(
             phones=tuple(header["phones"]),
-            front_end=FrontEnd(**header["front_end"]),
             transitions=arrays["transitions"],
             lexicon=Lexicon.from_json(header["lexicon"]),
             ngram=PhoneNgram(len(header["phones"]), arrays["ngram_grams"], arrays["ngram_counts"]),
@@ -67,7 +67,7 @@ def load_model(name: str | Path) -> AcousticModel:
             phone_penalty=header["phone_penalty"],
             writing=Writing.from_stored(header, arrays),
             made=header["made"],
-            **kind.fields_from(header, arrays),
+            **{"front_end": FrontEnd(**header["front_end"])} | kind.fields_from(header, arrays),
         )
     except KeyError as error:
         raise InputError(f"lacks the entry {error}", path / HEADER, remedy=REMAKE) from None

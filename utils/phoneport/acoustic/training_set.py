@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -105,4 +106,7 @@ def estimate_ngram(
         words = ([*gap, *(ids[phone] for phone in word[0])] for word in transcript)
         return [symbol for word in words for symbol in word][len(gap) :]
 
-    return PhoneNgram.estimate(map(symbols, transcripts), len(phones), order)
+    # A word that nobody could make out has no phones, and ends a sentence.
+    runs = (groupby(transcript, lambda word: bool(word[0])) for transcript in transcripts)
+    sentences = (list(words) for run in runs for known, words in run if known)
+    return PhoneNgram.estimate(map(symbols, sentences), len(phones), order)

@@ -12,8 +12,10 @@ from phoneport.acoustic import methods
 from phoneport.acoustic.decoding.mismatch import mismatched
 from phoneport.acoustic.drafting.learning import learn_writing
 from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.neural.resume import discard_checkpoints
 from phoneport.acoustic.storage import UNIVERSAL, save_model
 from phoneport.acoustic.training_set import TrainingSet, prepare
+from phoneport.api.advice import recommend_encoder
 from phoneport.api.inputs import (
     Options,
     PathLike,
@@ -177,8 +179,12 @@ def adapt_speech(
     extras: methods.Options,
 ) -> Summary:
     """What `adapt` and the recipes' step do once they have read their inputs."""
+    progress = out.resolve().with_name(f"{out.resolve().name}.training")
+    extras = replace(extras, progress=progress)
     learn = partial(methods.adapt, source, lexicon=lexicon, method=method, dev=dev, options=extras)
-    return _make(learn, speech, lexicon, out, extras)
+    summary = _make(learn, speech, lexicon, out, extras)
+    discard_checkpoints(progress)
+    return summary
 
 
 def adapt(
@@ -186,6 +192,7 @@ def adapt(
     out: PathLike,
     *,
     source: PathLike = UNIVERSAL,
+    encoder: PathLike | None = None,
     method: str | None = None,
     dev: PathLike | None = None,
     confirmed: PathLike | None = None,
@@ -199,6 +206,7 @@ def adapt(
     """Adapt the model `source` to the transcribed part of `corpus`, and save it as `out`.
 
     `confirmed` is an index, or its file of marks, whose hits marked right are learnt from too.
+    `encoder` is a pretrained one to fine-tune: a short name, a Hugging Face id or a folder.
     """
     check_options(options, Options)
     start = open_model(source)
@@ -216,9 +224,13 @@ def adapt(
         seed=seed,
         source_data=_source_speech(source_data, start, whole) if source_data else None,
         alpha=alpha,
+        encoder=encoder,
     )
     tuning = _dev(dev, lexicon, options)
-    return adapt_speech(start, speech, lexicon, Path(out), method, tuning, extras)
+    summary = adapt_speech(start, speech, lexicon, Path(out), method, tuning, extras)
+    if encoder is None and start.kind != "pretrained":
+        recommend_encoder(speech, extras.untranscribed)
+    return summary
 
 
 def train(

@@ -6,12 +6,18 @@ import shlex
 import phoneport
 from phoneport.cli import options
 
+ENCODER_HELP = (
+    "fine-tune a pretrained encoder, which is slower and far better on new voices: "
+    "a name such as whisper-base, a Hugging Face id, or a folder"
+)
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_corpus(parser)
     add = parser.add_argument
     add("--out", required=True, metavar="MODEL", help="the folder to write")
     add("--from", dest="source", default="universal", metavar="MODEL", help=options.MODEL_HELP)
+    add("--encoder", metavar="CHECKPOINT", help=ENCODER_HELP)
     add("--method", metavar="NAME", help="default: finetune for a network, map_full for a GMM")
     add("--dev", metavar="CORPUS", help="other transcribed speech, only to tune weights")
     add("--confirmed", metavar="INDEX", help="also learn from the hits marked right in `serve`")

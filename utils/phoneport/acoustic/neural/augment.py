@@ -11,30 +11,22 @@ import scipy.signal
 
 from phoneport.acoustic import spectra
 from phoneport.acoustic.features import NETWORK_BANDS as FRONT_END
+from phoneport.acoustic.neural.encoder import interpolate
 
 _BANDS = FRONT_END.bands
 _PLACES = np.arange(_BANDS)
 _CENTRES = spectra.band_edges(FRONT_END.rate, _BANDS)[1:-1]
 _HERTZ = 700 * np.expm1(_CENTRES / 1127)
-_COSINES = np.cos(np.outer(np.arange(1, 7), _PLACES + 0.5) * np.pi / _BANDS)
 _PITCHES = np.geomspace(90, 420, 64)
 _HARMONIC_BANDS = int((_HERTZ < 2000).sum())
 Random = np.random.Generator
 
 
-def interpolate(rows: np.ndarray, places: np.ndarray) -> np.ndarray:
-    places = places.clip(0, len(rows) - 1)
-    below = places.astype(np.int64)
-    share = (places - below).astype(np.float32)[:, None]
-    return np.asarray(
-        rows[below] * (1 - share) + rows[np.minimum(below + 1, len(rows) - 1)] * share
-    )
-
-
-def _curve(random: Random) -> np.ndarray:
+def curve(random: Random, bands: int = _BANDS) -> np.ndarray:
     """A smooth random function of the band, of about unit size."""
-    weights = random.standard_normal(len(_COSINES)) / np.arange(1, len(_COSINES) + 1) ** 0.5
-    return np.asarray(weights @ _COSINES, np.float32)
+    waves = np.arange(1, 7)
+    cosines = np.cos(np.outer(waves, np.arange(bands) + 0.5) * np.pi / bands)
+    return np.asarray(random.standard_normal(len(waves)) / waves**0.5 @ cosines, np.float32)
 
 
 @cache
@@ -64,37 +56,41 @@ def _change_pitch(x: np.ndarray, random: Random) -> None:
 
 def _change_vocal_tract(x: np.ndarray, random: Random, strength: float) -> np.ndarray:
     hertz = _HERTZ * np.exp(strength * random.uniform(-0.17, 0.17))
-    places = np.interp(spectra.mel(hertz), _CENTRES, _PLACES) + 0.4 * strength * _curve(random)
+    places = np.interp(spectra.mel(hertz), _CENTRES, _PLACES) + 0.4 * strength * curve(random)
     warp = interpolate(np.eye(_BANDS, dtype=np.float32), places)
     return np.asarray(x @ warp.T * np.float32(np.exp(0.12 * strength * random.standard_normal())))
 
 
-def _roughness(random: Random, frames: int) -> np.ndarray:
+def _roughness(random: Random, shape: tuple[int, ...]) -> np.ndarray:
     """The flutter of noise energy from frame to frame, greatest in the narrow low bands."""
-    spread = np.linspace(0.9, 0.35, _BANDS, dtype=np.float32)
-    return np.exp(random.standard_normal((frames, _BANDS), np.float32) * spread)
+    spread = np.linspace(0.9, 0.35, shape[1], dtype=np.float32)
+    return np.exp(random.standard_normal(shape, np.float32) * spread)
 
 
-def _change_room(x: np.ndarray, random: Random, strength: float) -> np.ndarray:
+def change_room(x: np.ndarray, random: Random, strength: float) -> np.ndarray:
     """Reverberation and steady noise, after which the speaker's mean is taken out again."""
     power = np.exp(x)
     loud = power.mean(axis=1) > 0.2
     if random.random() < 0.45 * strength:
         decay = 10 ** (-6 * spectra.FRAME_SHIFT / np.exp(random.uniform(-1.7, 0.5)))
         tail = scipy.signal.lfilter([0, 1 - decay], [1, -decay], power, axis=0)
-        power += 10 ** random.uniform(-1.5, 0.2) * tail * _roughness(random, len(x))
+        power += 10 ** random.uniform(-1.5, 0.2) * tail * _roughness(random, x.shape)
     if random.random() < 0.55 * strength:
-        level = np.exp(random.uniform(-7, -1) + 1.2 * _curve(random))
-        power += level * _roughness(random, len(x))
+        level = np.exp(random.uniform(-7, -1) + 1.2 * curve(random, x.shape[1]))
+        power += level * _roughness(random, x.shape)
     changed = np.log(power)
     return np.asarray(changed - (changed - x)[loud].mean(axis=0) if loud.any() else changed)
 
 
-def _mask(x: np.ndarray, random: Random, strength: float) -> None:
+def mask(x: np.ndarray, random: Random, strength: float) -> None:
     for _ in range(2):
-        width = random.integers(0, 1 + round(6 * strength))
-        first = random.integers(0, _BANDS - width + 1)
+        width = random.integers(0, 1 + round(6 * strength * x.shape[1] / _BANDS))
+        first = random.integers(0, x.shape[1] - width + 1)
         x[:, first : first + width] = x[:, first : first + width].mean() if width else 0
+    mask_times(x, random, strength)
+
+
+def mask_times(x: np.ndarray, random: Random, strength: float) -> None:
     for _ in range(len(x) // 70):
         start = random.integers(len(x))
         x[start : start + random.integers(0, 1 + round(7 * strength))] = 0
@@ -105,9 +101,9 @@ def augment(x: np.ndarray, random: Random, strength: float, masking: float) -> n
     x = _change_vocal_tract(x, random, strength)
     if random.random() < 0.4 * strength:
         _change_pitch(x, random)
-    x = _change_room(x, random, strength)
-    x += strength * (0.5 * _curve(random) + np.float32(0.7 * random.standard_normal()))
+    x = change_room(x, random, strength)
+    x += strength * (0.5 * curve(random) + np.float32(0.7 * random.standard_normal()))
     if random.random() < 0.12 * strength:  # an empty band is zero once normalised
         x[:, random.uniform(3400, 6000) < _HERTZ] = 0
-    _mask(x, random, masking)
+    mask(x, random, masking)
     return x

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -19,10 +19,20 @@ Tensors = Mapping[str, "Tensor"]
 Layers = Callable[["Tensor", "Tensor | None"], "Tensor"]
 
 
+def interpolate(rows: np.ndarray, places: np.ndarray) -> np.ndarray:
+    places = places.clip(0, len(rows) - 1)
+    below = places.astype(np.int64)
+    share = (places - below).astype(np.float32)[:, None]
+    return np.asarray(
+        rows[below] * (1 - share) + rows[np.minimum(below + 1, len(rows) - 1)] * share
+    )
+
+
 class Encoder(ABC):
     """A front end and layers. The weights are the model's, and only the encoder can read them."""
 
     front_end: FrontEnd
+    chunks_a_thread: ClassVar[int] = 8
 
     @abstractmethod
     def for_inference(self, weights: Weights) -> Callable[[np.ndarray], np.ndarray]:
@@ -38,6 +48,10 @@ class Encoder(ABC):
     ) -> np.ndarray:
         """The features as another voice, room and microphone might have given them."""
 
+    def stretch(self, features: np.ndarray, tempo: float, rows: int) -> np.ndarray:
+        """`rows` rows of the same speech, said `tempo` times as fast."""
+        return interpolate(features, (np.arange(rows) + 0.5) * tempo - 0.5)
+
+    @abstractmethod
     def dropout_units(self, weights: Tensors) -> tuple[int, int]:
         """The number of blocks that take dropout, and of units in each."""
-        return 0, 0

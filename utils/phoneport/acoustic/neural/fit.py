@@ -10,19 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phoneport.acoustic.neural.augment import interpolate
 from phoneport.acoustic.neural.criterion import gradient
+from phoneport.acoustic.neural.encoder import Encoder
 from phoneport.acoustic.neural.model import STATES, STRIDE
 from phoneport.acoustic.neural.network import Network, torch
 from phoneport.acoustic.neural.optimiser import Gradients, Optimiser
 from phoneport.acoustic.neural.schedule import Schedule
 from phoneport.acoustic.neural.shard import TrainingShard
+from phoneport.acoustic.neural.time_delay import TimeDelay
 from phoneport.parallel import progress, thread_count
 
 log = logging.getLogger(__name__)
 CHUNK_FRAMES = 200
-_CHUNKS_A_THREAD = 8
 _REPORT_EVERY = 200
+_BUNDLED = TimeDelay(())
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,14 +45,14 @@ class Source:
 
 
 def draw_chunk(
-    shard: TrainingShard, random: np.random.Generator, tempo: float
+    shard: TrainingShard, random: np.random.Generator, tempo: float, encoder: Encoder = _BUNDLED
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Bands [CHUNK_FRAMES, bands], the pdfs of its states, and their edges in network frames."""
     tempo = min(tempo, len(shard.bands) / CHUNK_FRAMES)
     span = min(int(np.ceil(CHUNK_FRAMES * tempo)), len(shard.bands))
     start = int(random.integers(len(shard.bands) - span + 1))
-    places = (np.arange(CHUNK_FRAMES) + 0.5) * tempo - 0.5
-    bands = interpolate(shard.bands[start : start + span].astype(np.float32), places)
+    rows = shard.bands[start : start + span].astype(np.float32)
+    bands = encoder.stretch(rows, tempo, CHUNK_FRAMES)
     first = np.searchsorted(shard.bounds, start, "right") - 1
     last = np.searchsorted(shard.bounds, start + span)
     bounds = (shard.bounds[first : last + 1] - start) / (tempo * STRIDE)
@@ -80,7 +81,10 @@ def _draw(
     ]
     slowest, fastest = np.log(schedule.tempo)
     tempos = np.exp(random.uniform(slowest, fastest, schedule.chunks))
-    chunks = [draw_chunk(s.shard, random, tempo) for s, tempo in zip(drawn, tempos, strict=True)]
+    chunks = [
+        draw_chunk(s.shard, random, tempo, network.encoder)
+        for s, tempo in zip(drawn, tempos, strict=True)
+    ]
     distort = network.encoder.distort
     bands = [distort(chunk[0], random, schedule.strength, schedule.masking) for chunk in chunks]
     blocks, units = network.encoder.dropout_units(network.weights)
@@ -124,7 +128,8 @@ def training_steps(
 ) -> Iterator[int]:
     """Train the optimiser's network, yielding after each step so the caller can save or realign."""
     network, entropies = optimiser.network, []
-    size = _CHUNKS_A_THREAD if network.device.type == "cpu" else schedule.chunks
+    size = network.encoder.chunks_a_thread if network.device.type == "cpu" else schedule.chunks
+    network.layers  # noqa: B018  # built once, before the threads ask for them
     with _workers() as pool:
         for step in progress(
             range(done + 1, schedule.steps + 1), "training", schedule.steps - done

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from phoneport.acoustic.neural.model import STATES, NetworkModel, articulation
+from phoneport.acoustic.neural.model import STATES, Model, NetworkModel, articulation
 from phoneport.acoustic.porting.boot_map import seed_phones
 from phoneport.phones import ipa
 from phoneport.phones.lexicon import Lexicon
@@ -31,8 +31,8 @@ def _start_of(source: NetworkModel, rows: np.ndarray, phone: str) -> np.ndarray:
 
 
 def with_inventory(
-    source: NetworkModel, phones: Sequence[str], lexicon: Lexicon, ngram: PhoneNgram
-) -> NetworkModel:
+    source: Model, phones: Sequence[str], lexicon: Lexicon, ngram: PhoneNgram
+) -> Model:
     rows = np.column_stack([source.weights["output"], source.weights["output.bias"]])
     rows = rows.astype(np.float32).reshape(len(source.phones), STATES, -1)
     output = np.vstack([rows[0], *(_start_of(source, rows, lexicon.ipa(p)) for p in phones[1:])])

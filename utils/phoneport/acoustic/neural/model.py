@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -60,6 +60,9 @@ class NetworkModel(AcousticModel):
     def fields_from(cls, header: dict[str, Any], arrays: dict[str, np.ndarray]) -> dict[str, Any]:
         weights = {k.removeprefix(_PREFIX): v for k, v in arrays.items() if k.startswith(_PREFIX)}
         return {"weights": weights, "core": tuple(header["core"])}
+
+
+Model = TypeVar("Model", bound=NetworkModel)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

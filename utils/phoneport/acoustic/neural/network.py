@@ -1,6 +1,8 @@
 """An encoder and its phone head, as PyTorch trains them."""
 
-from collections.abc import Mapping, Sequence
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -21,10 +23,14 @@ DILATIONS = (1, 1, 2, 1, 2, 3, 1, 2)
 
 
 def random_weights(
-    outputs: int, seed: int, width: int = WIDTH, dilations: Sequence[int] = DILATIONS
+    outputs: int,
+    seed: int,
+    width: int = WIDTH,
+    dilations: Sequence[int] = DILATIONS,
+    inputs: int = FRONT_END.bands,
 ) -> dict[str, np.ndarray]:
     random = np.random.default_rng(seed)
-    shapes = {"front": (width, 3 * STRIDE * FRONT_END.bands, 1.0), "output": (outputs, width, 0.0)}
+    shapes = {"front": (width, 3 * STRIDE * inputs, 1.0), "output": (outputs, width, 0.0)}
     for i in range(len(dilations)):
         shapes |= {f"context.{i}": (width, 3 * width, 1.0), f"project.{i}": (width, width, 0.3)}
     weights = {}
@@ -34,20 +40,37 @@ def random_weights(
     return weights
 
 
-def choose_device() -> "torch.device":
-    return torch.device("cuda" if torch.cuda.is_available() else "cpu")
+def choose_device(large: bool = False) -> "torch.device":
+    """Apple's MPS is for `large` encoders: the bundled one has too little work for it."""
+    if torch.cuda.is_available():
+        return torch.device("cuda")
+    return torch.device("mps" if large and torch.backends.mps.is_available() else "cpu")
 
 
 def has_fast_bfloat16(device: "torch.device") -> bool:
     if device.type == "cuda":
         return torch.cuda.is_bf16_supported()
-    return bool(getattr(torch.cpu, "_is_avx512_bf16_supported", lambda: False)())
+    supported = getattr(torch.cpu, "_is_avx512_bf16_supported", lambda: False)
+    return device.type == "cpu" and bool(supported())
+
+
+@contextmanager
+def one_torch_thread() -> Iterator[None]:
+    """For work that `thread_map` shares out. Only the main thread gets its setting back."""
+    if (before := torch.get_num_threads()) > 1:
+        torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        if before > 1 and threading.current_thread() is threading.main_thread():
+            torch.set_num_threads(before)
 
 
 class Network:
     """With a [pdfs, parts] `design`, the output layer is `design` times the weights `output`.
 
-    Dilations in the place of an encoder mean the bundled kind.
+    `rates` names the weights that are trained, each with a factor for the learning rate; by
+    default all are. Dilations in the place of an encoder mean the bundled kind.
     """
 
     def __init__(
@@ -55,14 +78,13 @@ class Network:
         weights: Mapping[str, np.ndarray],
         encoder: Encoder | Sequence[int],
         design: np.ndarray | None = None,
+        rates: Mapping[str, float] | None = None,
     ) -> None:
-        self.device = choose_device()
         self.encoder = encoder if isinstance(encoder, Encoder) else TimeDelay(tuple(encoder))
-        self.weights = {
-            name: self.tensor(array).requires_grad_()
-            for name, array in weights.items()
-            if name != "articulation"
-        }
+        self.device = choose_device(large=not isinstance(self.encoder, TimeDelay))
+        self.given = {name: array for name, array in weights.items() if name != "articulation"}
+        self.rates = dict.fromkeys(self.given, 1.0) if rates is None else rates
+        self.weights = {name: self.tensor(weights[name]).requires_grad_() for name in self.rates}
         self.design = None if design is None else self.tensor(design)
         self.dtype = torch.bfloat16 if has_fast_bfloat16(self.device) else torch.float32
 
@@ -73,17 +95,23 @@ class Network:
         return {name: weight.detach().cpu().numpy().copy() for name, weight in self.weights.items()}
 
     @cached_property
-    def _layers(self) -> tuple[dict[str, "torch.Tensor"], Layers]:
-        copies = {
-            name: weight if name in HEAD else weight.detach().to(self.dtype).requires_grad_()
-            for name, weight in self.weights.items()
-        }
-        return copies, self.encoder.for_training(copies)
-
-    @property
     def working(self) -> dict[str, "torch.Tensor"]:
         """The weights that are computed with, in `dtype`. The optimiser keeps them up to date."""
-        return self._layers[0]
+
+        def copy(name: str) -> "torch.Tensor":
+            trained = name in self.weights
+            weight = self.weights[name] if trained else self.tensor(self.given[name])
+            return (
+                weight
+                if name in HEAD
+                else torch.nn.Parameter(weight.detach().to(self.dtype), trained)
+            )
+
+        return {name: copy(name) for name in self.given}
+
+    @cached_property
+    def layers(self) -> Layers:
+        return self.encoder.for_training(self.working)
 
     def __call__(self, bands: np.ndarray, keep: np.ndarray | None = None) -> "torch.Tensor":
         """[chunks, frames / STRIDE, pdfs] from [chunks, frames, bands].
@@ -94,5 +122,5 @@ class Network:
         head = (
             self.weights[n] if self.design is None else self.design @ self.weights[n] for n in HEAD
         )
-        frames = self._layers[1](self.tensor(bands), factors)
+        frames = self.layers(self.tensor(bands), factors)
         return torch.nn.functional.linear(frames, *(part.to(self.dtype) for part in head))

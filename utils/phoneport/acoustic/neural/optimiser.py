@@ -12,6 +12,7 @@ _MOMENTUM, _SQUARE_MOMENTUM = 0.9, 0.98
 # Jordan et al.'s quintic for the Newton-Schulz iteration.
 _QUINTIC = (3.4445, -4.775, 2.0315)
 _NEWTON_STEPS = 4
+_FUSED = torch.__version__ >= "2.4"
 Gradients = Mapping[str, "torch.Tensor"]
 
 
@@ -32,7 +33,6 @@ class Optimiser:
             self.state[f"mean.{name}"] = torch.zeros_like(weight)
             if not (orthogonal and weight.ndim == 2 and name.startswith(("context", "project"))):
                 self.state[f"square.{name}"] = torch.zeros_like(weight)
-        self._working = network.working
 
     def arrays(self) -> dict[str, np.ndarray]:
         return {name: value.cpu().numpy() for name, value in self.state.items()}
@@ -49,21 +49,21 @@ class Optimiser:
         def update(name: str) -> None:
             weight, mean = self.network.weights[name], self.state[f"mean.{name}"]
             gradient = reduce(torch.add, (part[name] for part in parts)).float().contiguous()
-            decay = self.decay * (weight.ndim == 2)
+            decay, size = self.decay * (weight.ndim == 2), rate * self.network.rates[name]
             if (square := self.state.get(f"square.{name}")) is None:
                 direction = _orthogonalise(
                     mean.lerp_(gradient, 1 - _MOMENTUM).to(self.network.dtype)
                 )
-                weight.mul_(1 - rate * decay).add_(
-                    direction, alpha=-rate * mean.shape[1] ** 0.5 / 5
+                weight.mul_(1 - size * decay).add_(
+                    direction, alpha=-size * mean.shape[1] ** 0.5 / 5
                 )
             else:
                 done = weight.new_tensor(number - 1)
                 adamw(
-                    [weight], [gradient], [mean], [square], [], [done], fused=True, lr=rate,
+                    [weight], [gradient], [mean], [square], [], [done], fused=_FUSED, lr=size,
                     beta1=_MOMENTUM, beta2=_SQUARE_MOMENTUM, weight_decay=decay, eps=1e-8,
                     amsgrad=False, maximize=False,
                 )  # fmt: skip
-            self._working[name].copy_(weight)
+            self.network.working[name].copy_(weight)
 
         list(pool.map(update, self.network.weights))

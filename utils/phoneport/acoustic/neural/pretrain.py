@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from phoneport.acoustic.model import SILENCE
+from phoneport.acoustic.neural import resume
 from phoneport.acoustic.neural.fit import Source, training_steps
 from phoneport.acoustic.neural.model import FRONT_END, STATES, NeuralModel, articulation
 from phoneport.acoustic.neural.network import DILATIONS, Network, random_weights
@@ -17,7 +18,6 @@ from phoneport.acoustic.neural.optimiser import Optimiser
 from phoneport.acoustic.neural.schedule import Schedule
 from phoneport.acoustic.neural.shard import TrainingShard
 from phoneport.errors import InputError
-from phoneport.formats.stores.store import HEADER, read_store, write_store
 from phoneport.phones import ipa
 from phoneport.phones.lexicon import Lexicon
 from phoneport.phones.ngram import PhoneNgram
@@ -25,7 +25,7 @@ from phoneport.phones.ngram import PhoneNgram
 SCHEDULE = Schedule(steps=16000, rate=3e-3, chunks=32, decay=0.1, tempo=(0.85, 1.45))
 CORE_PHONES = 56
 LM_WEIGHT, PHONE_PENALTY = 1.0, 0.0
-_CHECKPOINT, _CHECKPOINT_EVERY = "checkpoint", 200
+_CHECKPOINT_EVERY = 200
 # A phone heard for less than this many frames gets no output in the finished model.
 _FEWEST_FRAMES = 150
 
@@ -135,18 +135,11 @@ def pretrain(
     made = {"method": "pretrain", "languages": described, "schedule": asdict(schedule)}
     labels = [zlib.crc32(language.shard.bounds.tobytes()) for language in languages]
     run = zlib.crc32(repr((made, phones, labels)).encode())
-    weights, done, saved = random_weights(design.shape[1], schedule.seed), 0, None
-    if checkpoint and (checkpoint / HEADER).exists():
-        header, arrays = read_store(checkpoint, _CHECKPOINT)
-        if header["run"] == run:
-            weights, done, saved = {name: arrays[name] for name in weights}, header["step"], arrays
-    network = Network(weights, DILATIONS, design)
+    network = Network(random_weights(design.shape[1], schedule.seed), DILATIONS, design)
     optimiser = Optimiser(network, schedule.orthogonal, schedule.decay)
-    if saved:
-        optimiser.restore(saved)
+    done = resume.restore(checkpoint, run, optimiser) if checkpoint else 0
     sources = [_source(language, phones) for language in languages]
     for step in training_steps(optimiser, sources, schedule, done):
         if checkpoint and step % _CHECKPOINT_EVERY == 0:
-            arrays = network.arrays() | optimiser.arrays()
-            write_store(checkpoint, _CHECKPOINT, {"run": run, "step": step}, arrays)
+            resume.save(checkpoint, run, step, optimiser)
     return replace(_finish(network.arrays(), languages, phones), made=made)

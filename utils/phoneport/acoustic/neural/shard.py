@@ -8,7 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from phoneport.acoustic.decoding.align import align
+from phoneport.acoustic.decoding.graph import NO_LABEL
 from phoneport.acoustic.decoding.viterbi import Alignment
+from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.neural.encoder import STRIDE
+from phoneport.acoustic.training_set import Example
 from phoneport.formats.stores.store import read_store, write_store
 
 _KIND = "training shard"
@@ -60,9 +65,12 @@ def make_shard(
             for i in np.flatnonzero((alignment.phones == 0) & (sizes > _LONGEST_SILENCE)):
                 margin = _LONGEST_SILENCE // 2
                 keep[bounds[i] + margin : bounds[i + 1] - margin], sizes[i] = False, 2 * margin
+            # The phones of a word that nobody could make out are only the aligner's guesses.
+            guessed = alignment.labels < NO_LABEL
+            keep[: bounds[-1]] &= ~np.repeat(guessed, np.diff(bounds))
             file.write(features[keep].astype(np.float16).tobytes())
-            phones.append(alignment.phones)
-            lengths.append(sizes)
+            phones.append(alignment.phones[~guessed])
+            lengths.append(sizes[~guessed])
             width = features.shape[1]
         file.flush()
         bands = np.asarray(np.memmap(file, np.float16, "r")).reshape(-1, width)
@@ -71,6 +79,11 @@ def make_shard(
     return TrainingShard(
         tuple(inventory), bands, sequence[last_of_run], np.append(0, ends[last_of_run])
     )
+
+
+def aligned_shard(model: AcousticModel, examples: Sequence[Example]) -> TrainingShard:
+    paths = zip(examples, align(model, examples), strict=True)
+    return make_shard(model.ipa, ((e.features, path) for e, path in paths if path), STRIDE)
 
 
 def write_shard(shard: TrainingShard, path: Path) -> None:

@@ -6,7 +6,7 @@ from phoneport.acoustic.gmm.monophones import default_gaussians, train_mono
 from phoneport.acoustic.neural.inventory import with_inventory
 from phoneport.acoustic.neural.model import FRONT_END, NeuralModel
 from phoneport.acoustic.neural.schedule import Schedule
-from phoneport.acoustic.neural.shard import TrainingShard, make_shard
+from phoneport.acoustic.neural.shard import TrainingShard, aligned_shard, make_shard
 from phoneport.acoustic.training_set import TrainingSet, estimate_ngram
 
 # Small models place boundaries as well as large ones, and cannot learn a wrong transcript.
@@ -27,7 +27,7 @@ def align_with_gmm(data: TrainingSet) -> TrainingShard:
 
 def align_with_network(source: NeuralModel, data: TrainingSet) -> TrainingShard:
     """For reverberant speech, where monophones give the echo's long tail to the last phones."""
-    from phoneport.acoustic.neural.tune import aligned_shard, tune
+    from phoneport.acoustic.neural.tune import tune
 
     ngram = estimate_ngram((example.transcript for example in data.examples), data.phones)
     model = with_inventory(source, data.phones, data.lexicon, ngram)

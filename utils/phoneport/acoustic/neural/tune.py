@@ -1,33 +1,78 @@
-"""Fine-tuning a whole network on speech that it has aligned itself."""
+"""Fine-tuning a network on aligned speech."""
 
-from collections.abc import Sequence
+import logging
+import time
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from phoneport.acoustic.decoding.align import align
+from phoneport.acoustic.neural import resume
 from phoneport.acoustic.neural.fit import Source, training_steps
-from phoneport.acoustic.neural.model import STRIDE, NetworkModel
+from phoneport.acoustic.neural.head import as_parts
+from phoneport.acoustic.neural.model import HEAD, Model
 from phoneport.acoustic.neural.network import Network
 from phoneport.acoustic.neural.optimiser import Optimiser
 from phoneport.acoustic.neural.schedule import Schedule
-from phoneport.acoustic.neural.shard import TrainingShard, make_shard
-from phoneport.acoustic.training_set import Example
+from phoneport.acoustic.neural.shard import TrainingShard, aligned_shard  # noqa: F401
+
+log = logging.getLogger(__name__)
+# A large checkpoint is written less often, so that writing takes a twentieth of the time.
+_SECONDS_BETWEEN_CHECKPOINTS, _WORK_PER_WRITING = 30.0, 20
+_STEPS_TO_WARM_UP, _STEPS_TO_TIME = 2, 6
 
 
-def aligned_shard(model: NetworkModel, examples: Sequence[Example]) -> TrainingShard:
-    paths = zip(examples, align(model, examples), strict=True)
-    return make_shard(model.ipa, ((e.features, path) for e, path in paths if path), STRIDE)
+def _train_resumably(
+    optimiser: Optimiser, sources: Sequence[Source], schedule: Schedule, path: Path, later: int
+) -> None:
+    network = optimiser.network
+    data = [array for s in sources for array in (s.shard.bands, s.shard.phones, s.shard.bounds)]
+    run = resume.fingerprint((schedule, network.rates), [*network.given.values(), *data])
+    if (done := resume.restore(path, run, optimiser)) == schedule.steps:
+        return
+    if done:
+        log.info("Resuming from %s, at step %d of %d", path, done, schedule.steps)
+    started = time.monotonic()
+    due = started + _SECONDS_BETWEEN_CHECKPOINTS
+    for step in training_steps(optimiser, sources, schedule, done):
+        now = time.monotonic()
+        if step - done == _STEPS_TO_WARM_UP:
+            started = now
+        elif step - done == _STEPS_TO_WARM_UP + _STEPS_TO_TIME:
+            minutes = (now - started) / _STEPS_TO_TIME * (schedule.steps - step + later) / 60
+            if minutes >= 1:
+                log.info("About %.0f min of training to go, on %s", minutes, network.device.type)
+        if now >= due or step == schedule.steps:
+            resume.save(path, run, step, optimiser, last=step == schedule.steps)
+            writing = time.monotonic() - now
+            due = now + max(_SECONDS_BETWEEN_CHECKPOINTS, _WORK_PER_WRITING * writing)
 
 
 def tune(
-    model: NetworkModel, shards: Sequence[tuple[TrainingShard, float]], schedule: Schedule
-) -> NetworkModel:
-    """Train on (shard, share) pairs whose inventories are the model's."""
-    network, outputs = Network(model.weights, model.encoder), np.arange(len(model.transitions))
+    model: Model,
+    shards: Sequence[tuple[TrainingShard, float]],
+    schedule: Schedule,
+    *,
+    rates: Mapping[str, float] | None = None,
+    design: np.ndarray | None = None,
+    checkpoint: Path | None = None,
+    later_steps: int = 0,
+) -> Model:
+    """Train on (shard, share) pairs whose inventories are the model's.
+
+    `rates` and `design` are as for `Network`. With a `checkpoint`, training can be resumed, and
+    says how long it will take together with the `later_steps` of other passes.
+    """
+    head = {} if design is None else {name: as_parts(design, model.weights[name]) for name in HEAD}
+    network = Network(model.weights | head, model.encoder, design, rates)
     optimiser = Optimiser(network, schedule.orthogonal, schedule.decay)
-    sources = [Source(shard, outputs, share) for shard, share in shards]
-    for _ in training_steps(optimiser, sources, schedule):
-        pass
-    tuned = {name: array.astype(np.float16) for name, array in network.arrays().items()}
-    return replace(model, weights=model.weights | tuned)
+    sources = [Source(shard, np.arange(len(model.transitions)), share) for shard, share in shards]
+    if checkpoint:
+        _train_resumably(optimiser, sources, schedule, checkpoint, later_steps)
+    else:
+        for _ in training_steps(optimiser, sources, schedule):
+            pass
+    tuned = network.arrays()
+    tuned |= {name: design @ tuned[name] for name in head}
+    return replace(model, weights=model.weights | {k: v.astype("f2") for k, v in tuned.items()})

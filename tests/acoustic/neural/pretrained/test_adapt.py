@@ -1,0 +1,98 @@
+import logging
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from spoken_words import synthetic_corpus
+from tiny_checkpoints import save_checkpoint
+
+import phoneport
+from phoneport.acoustic.neural import adapt as bundled
+from phoneport.acoustic.neural import tune
+from phoneport.acoustic.neural.pretrained import adapt
+from phoneport.acoustic.storage import load_model
+from phoneport.errors import InputError
+from phoneport.formats.corpus import Corpus
+
+
+@pytest.fixture(autouse=True, scope="module")
+def brief():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(bundled, "SCHEDULE", replace(bundled.SCHEDULE, steps=20, chunks=2))
+        patch.setattr(adapt, "SCHEDULE", replace(adapt.SCHEDULE, steps=40, chunks=2))
+        yield
+
+
+@pytest.fixture(scope="module")
+def speech(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("speech")
+    return Corpus(folder, tuple(synthetic_corpus(folder, 12)[0]))
+
+
+@pytest.fixture(scope="module")
+def made(speech, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("made")
+    save_checkpoint("whisper", folder / "checkpoint")
+    phoneport.adapt(speech, folder / "model", encoder=folder / "checkpoint")
+    return folder
+
+
+def test_the_model_stands_alone_and_its_index_is_searched_without_pytorch(speech, made, tmp_path):
+    held_out = load_model(made / "model").made["held_out"]
+    assert held_out["errors"] < 0.4 * held_out["phones"]
+    (made / "checkpoint").rename(made / "away")
+    phoneport.index(made / "model", speech.path, tmp_path / "index")
+    (made / "away").rename(made / "checkpoint")
+    script = (
+        "import sys, phoneport; index = phoneport.open_index(sys.argv[1]); "
+        "print(index.search('salina')[0].recording); "
+        "assert not {'torch', 'transformers'} & set(sys.modules)"
+    )
+    found = subprocess.check_output([sys.executable, "-c", script, tmp_path / "index"], text=True)
+    assert "salina" in speech.utterances[int(found)].words
+
+
+def test_a_killed_run_resumes_and_ends_as_an_unbroken_one(
+    speech, made, tmp_path, monkeypatch, caplog
+):
+    steps, taken = tune.training_steps, []
+
+    def killed_once(*given):
+        for step in steps(*given):
+            taken.append(step)
+            if len(taken) == total - 1:
+                raise KeyboardInterrupt
+            yield step
+
+    whole = load_model(made / "model")
+    total = whole.made["steps"] + round(
+        bundled.FIRST_PASS * bundled.steps_for(whole.made["minutes"])
+    )
+    monkeypatch.setattr(tune, "_SECONDS_BETWEEN_CHECKPOINTS", 0)
+    monkeypatch.setattr(tune, "_WORK_PER_WRITING", 0)
+    monkeypatch.setattr(tune, "training_steps", killed_once)
+    with pytest.raises(KeyboardInterrupt):
+        phoneport.adapt(speech, tmp_path / "model", encoder=made / "checkpoint")
+    with caplog.at_level(logging.INFO, "phoneport"):
+        phoneport.adapt(speech, tmp_path / "model", encoder=made / "checkpoint")
+    assert len(taken) == total + 1 and "Resuming" in caplog.text
+    np.testing.assert_equal(load_model(tmp_path / "model").weights, whole.weights)
+    assert [path.name for path in tmp_path.iterdir()] == ["model"]
+
+
+def test_the_other_family_trains_only_what_fits_and_adapts_again(speech, tmp_path, monkeypatch):
+    save_checkpoint("xls-r", tmp_path / "checkpoint")
+    phoneport.adapt(speech, tmp_path / "first", encoder=tmp_path / "checkpoint")
+    monkeypatch.setattr(adapt, "layers_to_train", lambda _: 1)
+    phoneport.adapt(speech, tmp_path / "second", source=tmp_path / "first")
+    first, second = (load_model(tmp_path / name).weights for name in ("first", "second"))
+    changed = {name for name in first if not np.array_equal(first[name], second[name])}
+    assert {adapt.layer_number(name) for name in changed if name.startswith("encoder.")} == {1}
+
+
+def test_an_encoder_is_refused_where_it_would_be_ignored(speech, made, tmp_path):
+    for given in ({"method": "transfer"}, {"source": made / "model"}):
+        with pytest.raises(InputError, match="--encoder serves only"):
+            phoneport.adapt(speech, tmp_path / "model", encoder=made / "checkpoint", **given)
