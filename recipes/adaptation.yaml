@@ -6,3 +6,6 @@ adaptation:
   methods: [transfer, scratch, boot, map, map_full]
 network:
   minutes: [0, 1, 5, 20, all]
+  encoder: whisper-base
+  encoder_minutes: [5]
+  more_targets: [cs_unseen]

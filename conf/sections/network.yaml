@@ -17,3 +17,20 @@ properties:
     description: The model to start from, if not the bundled one.
     type: string
     format: path
+  encoder:
+    description: A pretrained encoder to compare, by short name, Hugging Face id or absolute path.
+    type: string
+    minLength: 1
+  encoder_minutes:
+    description: Amounts of transcribed target speech for the pretrained encoder.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {anyOf: [{type: number, minimum: 0.01}, {const: all}]}
+    default: [5]
+  more_targets:
+    description: Targets for the networks alone, beside the recipe's.
+    type: array
+    items: {type: string, format: corpus}
+    uniqueItems: true
+    default: []

@@ -19,6 +19,7 @@ log = logging.getLogger("phoneport")
 def main() -> None:
     parser = step_parser(__doc__, "parts... out", parts="outputs of the scripts in local/")
     parser.add_argument("--voice", required=True, help="an eSpeak NG voice, such as cs")
+    parser.add_argument("--training-speaker", help="train on this one alone, and test on others")
     args = parser.parse_args()
 
     check_new_or_ours(args.out, "lexicon.json")
@@ -33,6 +34,11 @@ def main() -> None:
 
     words = sorted({word for line in kept for word in line.words or ()})
     splits = {name: [u for u in kept if split_of(groups[u.id]) == name] for name in SPLITS}
+    if args.training_speaker:
+        splits = {
+            name: [u for u in own if (u.speaker == args.training_speaker) == (name == "train")]
+            for name, own in splits.items()
+        }
     with atomic_folder(args.out) as folder:
         write_language(folder, splits, Lexicon({word: (phones[word],) for word in words}))
 

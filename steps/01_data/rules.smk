@@ -3,6 +3,7 @@ from phoneport.workflow.recipe import public_corpora
 from phoneport.workflow.plans.rules import fingerprint
 
 PUBLIC = {name: about for name, about in public_corpora().items() if name not in config["corpora"]}
+PREPARING = ("voice", "training_speaker")
 LANGUAGE_FOLDERS = [directory(f"data/{{corpus}}/{split}") for split in SPLITS]
 LANGUAGE_FILES = multiext("data/{corpus}/", "lexicon.txt", "lexicon.json", "keywords.txt")
 
@@ -34,7 +35,7 @@ rule prepare_public:
     wildcard_constraints:
         corpus=names_pattern(PUBLIC),
     params:
-        options=lambda w: options(voice=PUBLIC[w.corpus]["voice"]),
+        options=lambda w: options({key: PUBLIC[w.corpus].get(key) for key in PREPARING}),
     shell:
         step("01_data/prepare_public.py", "{params} {input} data/{wildcards.corpus}", shared=True)
 

@@ -1,3 +1,6 @@
+NETWORKS = ("network", "encoder")
+
+
 wildcard_constraints:
     method=r"\w+",
 
@@ -5,7 +8,7 @@ wildcard_constraints:
 rule decode:
     input:
         model="adapted/{target}/{method}/{split}",
-        data=lambda w: f"{'data' if w.method == 'network' else 'features'}/{w.target}/test",
+        data=lambda w: f"{'data' if w.method in NETWORKS else 'features'}/{w.target}/test",
     output:
         "decoded/{target}/{method}/{split}.txt",
     log:

@@ -1,17 +1,28 @@
-INDEX = "indexes/{target}/{split}"
-INDEX_SHARD = "shards/index/{target}/{split}/{shard}"
+INDEX = "indexes/{target}/{trained}"
+INDEX_SHARD = "shards/index/{target}/{trained}/{shard}"
+
+
+# Such as `train_5min` for the network, and `encoder.train_5min` for the pretrained encoder.
+wildcard_constraints:
+    trained=r"(encoder\.)?train(_[\d.]+min)?",
+
+
+def indexing_model(w):
+    if w.trained.startswith("encoder."):
+        return f"adapted/{w.target}/{w.trained.replace('.', '/', 1)}"
+    return NETWORK if w.trained == subset(0) else f"adapted/{w.target}/network/{w.trained}"
 
 
 rule index:
     input:
-        model=lambda w: NETWORK if w.split == subset(0) else f"adapted/{w.target}/network/{w.split}",
+        model=indexing_model,
         data="data/{target}/test",
     output:
         directory(INDEX if len(SHARDS) == 1 else INDEX_SHARD),
     log:
-        "log/index/{target}.{split}.log"
+        "log/index/{target}.{trained}.log"
         if len(SHARDS) == 1
-        else "log/index/{target}.{split}.{shard}.log",
+        else "log/index/{target}.{trained}.{shard}.log",
     resources:
         mem_mb=1500,
     params:
@@ -28,7 +39,7 @@ if len(SHARDS) > 1:
         output:
             directory(INDEX),
         log:
-            "log/index/{target}.{split}.log",
+            "log/index/{target}.{trained}.log",
         localrule: True
         shell:
             step("07_search/join_indexes.py", "{input} {output}")
@@ -40,9 +51,9 @@ rule search_index:
         "data/{target}/keywords.txt",
         "data/{target}/lexicon.json",
     output:
-        "hits/{target}/network/{split}.tsv",
+        "hits/{target}/network/{trained}.tsv",
     log:
-        "log/search/{target}.network.{split}.log",
+        "log/search/{target}.network.{trained}.log",
     resources:
         mem_mb=1000,
     shell:

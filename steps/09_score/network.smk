@@ -1,26 +1,33 @@
-NETWORK_SIZES = config["network"]["minutes"]
-NETWORK_NAMES = {0: "network, no transcripts", "all": "network, all transcripts"}
+NETWORK_TARGETS = list(dict.fromkeys([*config["targets"], *config["network"]["more_targets"]]))
+ENCODER = config["network"].get("encoder")
+# A row's name, its folder, the start of its hits' file name, and its minutes of transcripts.
+NETWORK_ROWS = [("network", "network", "", size) for size in config["network"]["minutes"]] + [
+    (Path(ENCODER).name, "encoder", "encoder.", size)
+    for size in (config["network"]["encoder_minutes"] if ENCODER else ())
+]
+NETWORK_SIZES = {0: "no transcripts", "all": "all transcripts"}
 NETWORK_NOTE = (
     "The network is adapted and searched with the commands' defaults, and sees no dev data."
 )
 NETWORK_PHONES = {
     target: [
-        ("network", f"data/{target}/{split}", f"decoded/{target}/network/{split}.txt")
-        for split in map(subset, filter(None, NETWORK_SIZES))
+        (name, f"data/{target}/{subset(size)}", f"decoded/{target}/{folder}/{subset(size)}.txt")
+        for name, folder, _, size in NETWORK_ROWS
+        if size
     ]
-    for target in config["targets"]
+    for target in NETWORK_TARGETS
 }
 NETWORK_HITS = {
     target: [
         (
-            NETWORK_NAMES.get(size, f"network, {size} min"),
-            f"hits/{target}/network/{subset(size)}.tsv",
+            f"{name}, " + NETWORK_SIZES.get(size, f"{size} min"),
+            f"hits/{target}/network/{prefix}{subset(size)}.tsv",
         )
-        for size in NETWORK_SIZES
+        for name, _, prefix, size in NETWORK_ROWS
     ]
-    for target in config["targets"]
+    for target in NETWORK_TARGETS
 }
-for target in config["targets"]:
+for target in NETWORK_TARGETS:
     if NETWORK_PHONES[target]:
         FINDINGS.append(f"findings/network_phones.{target}.json")
     FINDINGS.append(f"findings/network_search.{target}.json")

@@ -31,6 +31,7 @@ from phoneport.workflow.shared import REBUILD, STORE, store_folder
 
 SETTINGS, LOCK, RECORD = "settings.yaml", ".phoneport-run", "run.json"
 EXTRA_MODULES = {
+    "pretrained": "transformers",
     "neural": "torch",
     "sphinx": "pocketsphinx",
     "slurm": "snakemake_executor_plugin_slurm",
