@@ -59,6 +59,12 @@ def test_channels_can_be_named(tmp_path, choice, ana, ben):
     assert channels(tmp_path, channel=choice) == {"Ana": ana, "Ben": ben}
 
 
+def test_whole_channels_take_their_speakers_names(tmp_path):
+    write_dialogue(tmp_path)
+    whole = read_corpus(tmp_path, transcripts=False, channel="Ana=2,Ben=1").utterances
+    assert [(u.speaker, u.channel, u.end) for u in whole] == [("Ben", 0, None), ("Ana", 1, None)]
+
+
 def test_a_channel_that_is_not_there_is_named(tmp_path):
     write_dialogue(tmp_path)
     write_wav(tmp_path / "mono.wav")

@@ -96,33 +96,31 @@ def _by_ear(corpus: Corpus) -> Corpus:
     )
 
 
-def _each(utterance: Utterance) -> list[Utterance]:
-    """A transcript is of one voice, so only what has none is heard once on each channel."""
+def _apart(utterance: Utterance, speakers: Mapping[str, int] | None = None) -> list[Utterance]:
+    """Once on each speaker's channel, or on every channel. A transcript is of one voice only."""
     count = audio_info(utterance.audio).channels
     if utterance.words or utterance.channel is not None or count == 1:
         return [utterance]
+    names = {channel: speaker for speaker, channel in (speakers or {}).items()}
+    names = names or {at: f"{utterance.recording}:channel {at + 1}" for at in range(count)}
     return [
-        replace(
-            utterance,
-            id=f"{utterance.id}-ch{channel + 1}",
-            speaker=f"{utterance.recording}:channel {channel + 1}",
-            channel=channel,
-        )
-        for channel in range(count)
+        replace(utterance, id=f"{utterance.id}-ch{at + 1}", speaker=name, channel=at)
+        for at, name in sorted(names.items())
     ]
 
 
 def _as_named(corpus: Corpus, named: Mapping[str, int]) -> Corpus:
-    check_speakers(corpus, named.keys() - {"*"})
+    if any(utterance.words for utterance in corpus.utterances):
+        check_speakers(corpus, named.keys() - {"*"})
 
-    def place(utterance: Utterance) -> Utterance:
+    def place(utterance: Utterance) -> list[Utterance]:
         own = (channel for pattern, channel in named.items() if is_speaker(utterance, pattern))
         if utterance.channel is not None or (channel := next(own, None)) is None:
-            return utterance
+            return _apart(utterance, named)
         is_all = channel == 0 and audio_info(utterance.audio).channels == 1
-        return utterance if is_all else replace(utterance, channel=channel)
+        return [utterance if is_all else replace(utterance, channel=channel)]
 
-    return corpus.keeping(map(place, corpus.utterances))
+    return corpus.keeping(part for utterance in corpus.utterances for part in place(utterance))
 
 
 def _existing(utterance: Utterance) -> Utterance | Problem:
@@ -137,7 +135,7 @@ def choose_channels(corpus: Corpus, choice: int | str | None) -> Corpus:
     if choice is None:
         corpus = _by_ear(corpus)
     elif str(choice).lower() == EACH:
-        corpus = _by_ear(corpus.keeping(part for u in corpus.utterances for part in _each(u)))
+        corpus = _by_ear(corpus.keeping(part for u in corpus.utterances for part in _apart(u)))
     else:
         corpus = _as_named(corpus, parse_choice(choice))
     return corpus.keeping(u if u.channel is None else _existing(u) for u in corpus.utterances)

@@ -86,7 +86,8 @@ def read_corpus(
     """
     if encoding:
         check_encoding(encoding)
-    by_speaker = channel is not None and bool(parse_choice(channel).keys() - {"*"})
+    if channel is not None:
+        parse_choice(channel)
     if not path.exists():
         raise InputError("no such file or folder", path, remedy="Check the path")
     if (path / "wav.scp").exists():
@@ -100,8 +101,7 @@ def read_corpus(
         remedy = "Save a list as CSV in UTF-8, or give the folder of the recordings"
         raise InputError("is in a format that is not read", path, remedy=remedy)
     else:
-        wanted = transcripts or bool(tiers or speakers or by_speaker)
-        corpus = read_folder(path, tiers, encoding, wanted)
+        corpus = read_folder(path, tiers, encoding, transcripts or bool(tiers or speakers))
     check_speakers(corpus, speakers)
     # Whose channel is whose is told from everybody's turns in the recordings that are wanted.
     needed = {utterance.audio for utterance in of_speakers(corpus.utterances, speakers)}
