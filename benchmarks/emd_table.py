@@ -35,6 +35,7 @@ def by_pot(one: Mixtures, other: Mixtures) -> float:
     return float(sum(ot.emd2(one.weights, other.weights, each) for each in costs))
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__)
     parser.add_argument(
@@ -58,7 +59,3 @@ def main() -> None:
     cpu = (time.process_time() - cpu) * TARGETS / rows
     print(f"POT {ot.__version__}: {cpu:.1f} s of CPU, scaled from {rows} of {TARGETS} rows")
     print(f"largest relative difference: {np.abs(table[:rows].ravel() / peer - 1).max():.1e}")
-
-
-if __name__ == "__main__":
-    run_step(main)

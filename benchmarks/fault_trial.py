@@ -64,6 +64,7 @@ def on_a_full_disk(recipe: Path, folder: Path) -> str:
         subprocess.run(["umount", folder], check=True)
 
 
+@run_step
 def main() -> int:
     parser = step_parser(__doc__, "folder", folder="a new folder to work in")
     folder = parser.parse_args().folder.resolve()
@@ -84,7 +85,3 @@ def main() -> int:
     for name, found in tables.items():
         print(f"{name}: {'the same' if found == expected else 'DIFFERENT'}")
     return int(any(found != expected for found in tables.values()))
-
-
-if __name__ == "__main__":
-    run_step(main)

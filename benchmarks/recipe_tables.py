@@ -73,6 +73,7 @@ def publish(recipe: str, out: Path) -> None:
         (ROOT / f"docs/figures/{recipe}-{number}.svg").write_bytes(svg(plots[int(number) - 1]))
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__)
     parser.add_argument("--cold", action="store_true", help="reuse only downloads; record the cost")
@@ -90,7 +91,3 @@ def main() -> None:
             publish(recipe, out)
             if args.cold:
                 fill("cost", recipe, cost)
-
-
-if __name__ == "__main__":
-    run_step(main)

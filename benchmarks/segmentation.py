@@ -23,6 +23,7 @@ from phoneport.workflow.step import run_step, step_parser
 WARM_UP_LINES = 20
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "reference translation")
     parser.add_argument("--shares", type=float, nargs="+", default=[0.1, 0.3, 1], help="of lines")
@@ -59,7 +60,3 @@ def main() -> None:
                 write_cuts(folder / "pieces.txt", corpus, edges)
                 score = gold.score_segments(folder / "pieces.txt").boundary_f
                 print(f"  SentencePiece: {cpu:.1f} s of CPU, boundary F {score:.1f}", flush=True)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -19,6 +19,7 @@ from phoneport.workflow.trials import Trial, true_phones
 WARM_UP_UTTERANCES = 10
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "data")
     parser.add_argument("--wideband", action="store_true", help="16 kHz instead of 8")
@@ -44,7 +45,3 @@ def main() -> None:
     print(f"test PER: {count_errors(true_phones(trial.examples), trial.phones()).rate:.1f} %")
     if args.out:
         save_model(trial.model, args.out)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -30,12 +30,9 @@ def prompts(language: str, folders: list[Path]) -> Iterator[Prompt]:
             yield Prompt(name, speaker, name, sounds / f"{name}.wav", text)
 
 
+@run_step
 def main() -> None:
     args = corpus_arguments(__doc__, list(SPEAKERS))
     name = f"asterisk-core-sounds-{args.language}"
     folders = corpus_folders(args, [f"{name}-wav", name], f"{RELEASES}/{name}-wav-1.6.1.tar.gz")
     write_prompts(args.out, prompts(args.language, folders))
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -25,10 +25,7 @@ def prompts(folders: list[Path]) -> Iterator[Prompt]:
         yield Prompt(name, "ru_nsh", name, audio, text.replace("+", ""))
 
 
+@run_step
 def main() -> None:
     args = corpus_arguments(__doc__, ["ru"])
     write_prompts(args.out, prompts(corpus_folders(args, ["festvox-ru"], RELEASE)))
-
-
-if __name__ == "__main__":
-    run_step(main)

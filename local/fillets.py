@@ -30,11 +30,8 @@ def prompts(language: str, folders: list[Path]) -> Iterator[Prompt]:
             yield Prompt(f"{level}_{name}", f"{language}_{speaker}", level, audio, text)
 
 
+@run_step
 def main() -> None:
     args = corpus_arguments(__doc__, ["cs", "nl"])
     folders = corpus_folders(args, [f"fillets-ng-data-{args.language}", "fillets-ng-data"], RELEASE)
     write_prompts(args.out, prompts(args.language, folders))
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -20,6 +20,7 @@ PAIR = re.compile(
 )
 
 
+@run_step
 def main() -> None:
     args = corpus_arguments(__doc__, ["cs", "cs-en", "nl", "nl-en"])
     folders = corpus_folders(args, ["fillets-ng-data"], RELEASE)
@@ -31,7 +32,3 @@ def main() -> None:
             said = re.sub(r"\\.", " ", english) if in_english else text
             lines.setdefault(f"{language}_{speaker}-{prompt}", " ".join(said.split()))
     write_text(args.out / "text", "".join(f"{key} {text}\n" for key, text in lines.items()))
-
-
-if __name__ == "__main__":
-    run_step(main)

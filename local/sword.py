@@ -60,13 +60,10 @@ def verses(fragments: Iterable[str]) -> Iterator[tuple[str, str]]:
                 chapter = ""
 
 
+@run_step
 def main() -> None:
     args = corpus_arguments(__doc__, EDITIONS)
     folder = args.folder or fetch_package(f"sword-text-{args.language}", args.downloads)
     testaments = reversed(find([folder], "[no]t.bzv"))
     lines = (line for index in testaments for line in verses(entries(index)))
     write_text(args.out / "text", "".join(f"{key} {text}\n" for key, text in lines))
-
-
-if __name__ == "__main__":
-    run_step(main)

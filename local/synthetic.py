@@ -88,12 +88,9 @@ def prompts(language: str, folders: list[Path], audio: Path) -> Iterator[Prompt]
             yield Prompt(str(number), f"synthetic_{language}_{variant}", path.stem, path, text)
 
 
+@run_step
 def main() -> None:
     args = corpus_arguments(__doc__, list(LOCALES))
     folders = corpus_folders(args, PACKAGES, RELEASE)
     audio = args.out.resolve().with_name(f"{args.out.name}.audio")
     write_prompts(args.out, prompts(args.language, folders, audio))
-
-
-if __name__ == "__main__":
-    run_step(main)

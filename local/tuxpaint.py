@@ -21,11 +21,8 @@ def prompts(language: str, folders: list[Path]) -> Iterator[Prompt]:
         yield Prompt(name, f"{language}_tuxpaint", name, audio, text)
 
 
+@run_step
 def main() -> None:
     args = corpus_arguments(__doc__, LANGUAGES)
     folders = corpus_folders(args, PACKAGES, RELEASE)
     write_prompts(args.out, prompts(args.language, folders))
-
-
-if __name__ == "__main__":
-    run_step(main)

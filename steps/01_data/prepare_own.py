@@ -25,6 +25,7 @@ from phoneport.workflow.step import run_step, step_parser
 log = logging.getLogger("phoneport")
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--lexicon --spelling out", spelling="a spelling-to-IPA table")
     parser.add_argument("--all", type=Path, metavar="CORPUS", help="to be split by the usual rule")
@@ -75,7 +76,3 @@ def main() -> None:
             tokens = read_rttm(args.rttm, args.encoding)
             words = (replace(t, text=word) for t in tokens for word in lexicon.words(t.text))
             write_rttm(folder / "test.rttm", words)
-
-
-if __name__ == "__main__":
-    run_step(main)

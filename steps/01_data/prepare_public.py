@@ -16,6 +16,7 @@ from phoneport.workflow.step import run_step, step_parser
 log = logging.getLogger("phoneport")
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "parts... out", parts="outputs of the scripts in local/")
     parser.add_argument("--voice", required=True, help="an eSpeak NG voice, such as cs")
@@ -41,7 +42,3 @@ def main() -> None:
         }
     with atomic_folder(args.out) as folder:
         write_language(folder, splits, Lexicon({word: (phones[word],) for word in words}))
-
-
-if __name__ == "__main__":
-    run_step(main)

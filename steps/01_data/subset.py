@@ -11,6 +11,7 @@ from phoneport.workflow.shared import link_or_copy
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "data out", data="with or without features")
     parser.add_argument("--minutes", type=float, required=True)
@@ -32,7 +33,3 @@ def main() -> None:
             lines = (line for _, line in read_lines(args.data / "feats.scp"))
             kept = (f"{line}\n" for line in lines if line.split()[0] in chosen)
             write_text(folder / "feats.scp", "".join(kept))
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -8,6 +8,7 @@ from phoneport.workflow.shared import link_or_copy
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     args = step_parser(__doc__, "shards... out").parse_args()
     check_new_or_ours(args.out, "*/feats.0000.ark")
@@ -23,7 +24,3 @@ def main() -> None:
             link_or_copy(str(front_end), str(out / FRONT_END))
             for number, part in enumerate(parts):
                 link_or_copy(str(part / "feats.ark"), str(out / f"feats.{number:04}.ark"))
-
-
-if __name__ == "__main__":
-    run_step(main)

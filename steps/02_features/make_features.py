@@ -18,6 +18,7 @@ from phoneport.workflow.shards import take_shard
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--shard data... out")
     parser.add_argument("--rate", type=int, help="in Hz; audio is resampled to it")
@@ -42,7 +43,3 @@ def main() -> None:
         write_ark(out / "feats.ark", items, scp=out / "feats.scp")
         write_speaker_statistics(out, features.statistics)
         write_kaldi_dir(out, utterances)
-
-
-if __name__ == "__main__":
-    run_step(main)

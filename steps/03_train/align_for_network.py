@@ -15,11 +15,10 @@ from phoneport.workflow.inputs import load_corpus, load_lexicon
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
-    parser = step_parser(__doc__)
+    parser = step_parser(__doc__, "--network data", network="align with this, not with monophones")
     parser.add_argument("--voice", help="the eSpeak NG voice to use where there is no lexicon")
-    parser.add_argument("--network", type=Path, help="align with this, not with monophones")
-    parser.add_argument("data", type=Path)
     parser.add_argument("lexicon", type=Path, nargs="?")
     parser.add_argument("out", type=Path)
     args = parser.parse_args()
@@ -35,7 +34,3 @@ def main() -> None:
     else:
         raise InputError("is not a network", args.network)
     write_shard(shard, args.out)
-
-
-if __name__ == "__main__":
-    run_step(main)

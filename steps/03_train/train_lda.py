@@ -6,6 +6,7 @@ from phoneport.workflow.inputs import load_languages
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "model languages... out", model="the one that aligns the data")
     parser.add_argument("--like", metavar="MODEL", help="use this model's LDA")
@@ -20,7 +21,3 @@ def main() -> None:
     else:
         model = lda.with_lda(start, data, args.splice, args.dimension)
     save_model(model, args.out)
-
-
-if __name__ == "__main__":
-    run_step(main)

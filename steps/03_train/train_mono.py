@@ -6,10 +6,7 @@ from phoneport.workflow.inputs import load_languages
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     args = step_parser(__doc__, "--gaussians languages... out").parse_args()
     save_model(train_mono(load_languages(args.languages), args.gaussians), args.out)
-
-
-if __name__ == "__main__":
-    run_step(main)

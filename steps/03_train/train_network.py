@@ -11,6 +11,7 @@ from phoneport.acoustic.storage import save_model
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "aligned... out")
     for name in ("steps", "chunks", "seed"):
@@ -29,7 +30,3 @@ def main() -> None:
         languages.append(Language(path.name, read_shard(path), weight, respell))
     schedule = replace(SCHEDULE, steps=args.steps, chunks=args.chunks, seed=args.seed)
     save_model(pretrain(languages, schedule, args.checkpoint), args.out)
-
-
-if __name__ == "__main__":
-    run_step(main)

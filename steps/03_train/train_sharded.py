@@ -12,6 +12,7 @@ from phoneport.workflow.sharded_training import run_round, start, updated_model
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--gaussians --shard")
     parser.add_argument("--previous", type=Path, action="append", help="the last round's shards")
@@ -28,7 +29,3 @@ def main() -> None:
         start(load_languages(args.languages), args.gaussians, args.out)
     else:
         parser.error("give data, --previous, or both")
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -7,6 +7,7 @@ from phoneport.workflow.inputs import load_languages
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--gaussians model languages... out")
     parser.add_argument("--leaves", type=int, default=0, help="default: by the amount of speech")
@@ -15,7 +16,3 @@ def main() -> None:
     start = load_gmm(args.model)
     data = with_front_end(load_languages(args.languages), start.front_end)
     save_model(train_tri(data, start, args.leaves, args.gaussians or 0), args.out)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -7,6 +7,7 @@ from phoneport.workflow.inputs import load_corpus, load_features, load_lexicon
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--dev model data lexicon out", dev="to tune decoding weights on")
     parser.add_argument("--method", help="default: the best for this kind of source")
@@ -17,7 +18,3 @@ def main() -> None:
     speech, dev = load_corpus(args.data), args.dev and load_corpus(args.dev)
     extras = Options(read_features=load_features, encoder=args.encoder)
     adapt_speech(source, speech, lexicon, args.out, args.method, dev, extras)
-
-
-if __name__ == "__main__":
-    run_step(main)

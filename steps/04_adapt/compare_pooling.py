@@ -44,6 +44,7 @@ def sizes(models: dict[str, list[GmmModel]], language: str) -> list[Result]:
     ]
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--vocabulary --language decoded findings")
     fields = ("NAME", "FEATURES", "LEXICON", "MODEL", "LDA_MODEL")
@@ -76,7 +77,3 @@ def main() -> None:
         args.findings,
         Findings([*results, *means(results), *sizes(models, args.language)], notes=[NOTE]),
     )
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -51,6 +51,7 @@ def seed_table(seeds: Seeds) -> str:
     return "".join("\t".join(row) + "\n" for row in rows)
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--language source sparse data dev test lexicon decoded findings")
     parser.add_argument("--leave-one-speaker-out", action="store_true")
@@ -110,7 +111,3 @@ def main() -> None:
         seeds.distances[1:, 1:].sum(axis=2).tolist(),
     )
     write_findings(args.findings, Findings(results, heat_maps=[distances], notes=[note]))
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -31,6 +31,7 @@ def correlations(results: list[Result], distances: dict[str, float], pool: str) 
     return rows
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--vocabulary --language data dev test lexicon decoded findings")
     parser.add_repeated("--system", "NAME", "MODEL", help="a source; give the pool last")
@@ -67,7 +68,3 @@ def main() -> None:
     note = f"Dissimilarity, BOOT, MAP and the bigram use {data.minutes:.1f} minutes of the target."
     rows = [*ranking, *results, *correlations(results, distances, pool)]
     write_findings(args.findings, Findings(rows, [plot], notes=[note]))
-
-
-if __name__ == "__main__":
-    run_step(main)

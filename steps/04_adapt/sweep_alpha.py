@@ -49,6 +49,7 @@ def cluster_table(transfer: Transfer, source: GmmModel) -> str:
     return "".join(f"{phone}\t{' '.join(np.array(source.phones)[row])}\n" for phone, row in rows)
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--language dev test lexicon decoded findings")
     add = parser.add_argument
@@ -97,7 +98,3 @@ def main() -> None:
     ]
     plot = Plot(f"Sweep of alpha on dev, {args.language}", "alpha", "PER %", curves)
     write_findings(args.findings, Findings([*sweep, *results], [plot], notes=[NOTE]))
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -8,6 +8,7 @@ from phoneport.search.lattices.index import open_lattice_index
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "lattices... folder", lattices="from make_lattices.py")
     parser.add_argument("--format", choices=["kaldi", "slf"], default="kaldi")
@@ -20,7 +21,3 @@ def main() -> None:
     else:
         for key, lattice in named:
             write_slf(args.folder / f"{quote(key, safe='')}.slf", lattice, key)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -6,11 +6,8 @@ from phoneport.workflow.inputs import load_lexicon
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     args = step_parser(__doc__, "lattices lexicon mapping").parse_args()
     index = open_lattice_index(args.lattices)
     save_mapping(linguistic_mapping(index, load_lexicon(args.lexicon)), args.mapping)
-
-
-if __name__ == "__main__":
-    run_step(main)

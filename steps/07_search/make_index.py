@@ -12,6 +12,7 @@ from phoneport.workflow.shards import take_shard
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     args = step_parser(__doc__, "--shard model data index").parse_args()
     corpus = load_corpus(args.data)
@@ -20,7 +21,3 @@ def main() -> None:
     args.index.mkdir(parents=True, exist_ok=True)
     if utterances := tuple(u for u in corpus.utterances if u.recording in own):
         build_index(load_model(args.model), replace(corpus, utterances=utterances), args.index)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -7,6 +7,7 @@ from phoneport.workflow.inputs import load_lexicon
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     args = step_parser(__doc__, "index keywords lexicon hits").parse_args()
     index, lexicon = open_index(args.index), load_lexicon(args.lexicon)
@@ -14,7 +15,3 @@ def main() -> None:
         k: lexicon.pronounce_keyword(k, index.inventory) for k in read_keywords(args.keywords)
     }
     write_hits(args.hits, search(index, spoken, keep_all=True))
-
-
-if __name__ == "__main__":
-    run_step(main)

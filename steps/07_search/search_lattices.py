@@ -10,6 +10,7 @@ from phoneport.workflow.inputs import load_lexicon
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "keywords lexicon out")
     for flag in ("--source", "--dev-source"):
@@ -32,7 +33,3 @@ def main() -> None:
         write_decided(args.out, hits, search(args.dev_source, list(dev.keywords)), dev)
     else:
         write_hits(args.out / TEST_HITS, hits)
-
-
-if __name__ == "__main__":
-    run_step(main)

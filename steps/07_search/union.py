@@ -8,6 +8,7 @@ from phoneport.workflow.inputs import load_lexicon
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     args = step_parser(__doc__, "dev lexicon hits... out", hits="folders with dev.tsv").parse_args()
     dev = dev_reference(args.dev, load_lexicon(args.lexicon))
@@ -20,7 +21,3 @@ def main() -> None:
         dev_systems.append((judged.hits, norm))
         test_systems.append((read_hits(folder / TEST_HITS), norm))
     write_decided(args.out, union(test_systems), union(dev_systems), dev)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -6,6 +6,7 @@ from phoneport.discovery.reading import log_problems, read_parallel
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "phones translation out")
     add_aligner_options(parser)
@@ -18,7 +19,3 @@ def main() -> None:
     (source,) = corpus.translations.values()
     options = AlignerOptions(args.seed, args.chains, args.sweeps, args.word_ratio, args.monolingual)
     save_samples(align(corpus.phones, source, options, args.stream), args.out)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -9,6 +9,7 @@ from phoneport.workflow.corpora.data_dirs import check_new_or_ours
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     args = step_parser(__doc__, "phones translation out").parse_args()
     check_new_or_ours(args.out, "ibm.txt")
@@ -19,7 +20,3 @@ def main() -> None:
         for kind, size in vocabularies(corpus.phones):
             boundaries = sentencepiece_boundaries(corpus.phones, size, kind)
             write_cuts(folder / f"{kind}_{size}.txt", corpus, word_edges(boundaries))
-
-
-if __name__ == "__main__":
-    run_step(main)

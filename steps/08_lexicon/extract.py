@@ -16,6 +16,7 @@ VARIANTS = {"default": ExtractionOptions(), "paper": PAPER} | {
 }
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--times phones out", times="a CTM of the same phones")
     parser.add_repeated("--translation", "FILE", "ALIGNMENT")
@@ -26,7 +27,3 @@ def main() -> None:
     for name in args.variant or ["default"]:
         out, switches = args.out / name, asdict(VARIANTS[name])
         extract_dictionary(args.phones, files, out, times=args.times, alignments=stores, **switches)
-
-
-if __name__ == "__main__":
-    run_step(main)

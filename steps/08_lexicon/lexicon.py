@@ -4,11 +4,8 @@ from phoneport.cli.lexicon import add_arguments, run
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__)
     add_arguments(parser)
     run(parser.parse_args())
-
-
-if __name__ == "__main__":
-    run_step(main)

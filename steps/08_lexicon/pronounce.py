@@ -18,6 +18,7 @@ from phoneport.workflow.step import run_step, step_parser
 log = logging.getLogger("phoneport")
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--lexicon text out", lexicon="first pronunciations are used")
     parser.add_argument("--voice", help="eSpeak NG's, for other words; with neither, the letters")
@@ -43,7 +44,3 @@ def main() -> None:
         remedy = "Check the lexicon or voice"
         raise InputError("no line can be pronounced", args.text, remedy=remedy)
     write_reference(args.out, kept, said)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -10,6 +10,7 @@ from phoneport.workflow.inputs import load_corpus
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     args = step_parser(__doc__, "model data... out").parse_args()
     check_new_or_ours(args.out, "phones.ctm")
@@ -19,7 +20,3 @@ def main() -> None:
         write_tokens(folder / "phones.txt", {u.id: [s.text for s in spans] for u, spans in heard})
         tokens = (Token(u.recording, s.start, s.end, s.text) for u, spans in heard for s in spans)
         write_ctm(folder / "phones.ctm", tokens)
-
-
-if __name__ == "__main__":
-    run_step(main)

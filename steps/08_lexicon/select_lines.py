@@ -18,6 +18,7 @@ from phoneport.workflow.corpora.data_dirs import check_new_or_ours
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "phones out")
     parser.add_repeated("--translation", "NAME", "FILE")
@@ -45,7 +46,3 @@ def main() -> None:
         write_tokens(folder / "phones.txt", select(heard))
         for (name, _), text in zip(args.translation, corpus.translations.values(), strict=True):
             write_tokens(folder / f"translations/{name}.txt", select(text))
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -5,6 +5,7 @@ from phoneport.scoring.results import Findings, Result, write_findings
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     args = step_parser(__doc__, "model findings").parse_args()
     model = load_model(args.model)
@@ -15,7 +16,3 @@ def main() -> None:
     ]
     note = f"The network has {len(model.phones) - 1} phones. Adapt it with --from {args.model}."
     write_findings(args.findings, Findings(rows, notes=[note]))
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -9,6 +9,7 @@ from phoneport.scoring.results import read_findings
 from phoneport.workflow.step import run_step, step_parser
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "findings... folder", findings="from the scoring steps")
     parser.add_argument("--name", default="results", help="the recipe's name")
@@ -21,7 +22,3 @@ def main() -> None:
     title = f"{args.name}: {args.description}" if args.description else args.name
     appendices = {"Settings": read_text(args.settings)} if args.settings else {}
     write_report(args.folder, title, replace(findings, results=results), appendices)
-
-
-if __name__ == "__main__":
-    run_step(main)

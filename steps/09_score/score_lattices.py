@@ -14,6 +14,7 @@ from phoneport.workflow.step import run_step, step_parser
 NOTE = "Lattice errors are counted in target phones, read through the mapping."
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--language data lexicon findings", data="the lattices' speech")
     parser.add_argument(
@@ -50,7 +51,3 @@ def main() -> None:
             )
         )
     write_findings(args.findings, Findings(results, heat_maps=heat_maps, notes=[NOTE]))
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -16,6 +16,7 @@ NOTE = (
 )
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--language --note reference findings")
     parser.add_repeated("--system", "NAME", "FOLDER")
@@ -58,7 +59,3 @@ def main() -> None:
         results.append(count_errors(said, heard).result(table="Input", system="phones", **labels))
     plots = distance_histograms(title, dictionaries) if args.histograms else []
     write_findings(args.findings, Findings(results, plots, notes=[NOTE, *args.note]))
-
-
-if __name__ == "__main__":
-    run_step(main)

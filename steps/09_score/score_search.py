@@ -13,6 +13,7 @@ from phoneport.workflow.step import run_step, step_parser
 RATE_NOTE = "DR@n is the share of occurrences found at n false alarms per keyword per hour."
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--language --note test keywords findings")
     parser.add_repeated("--system", "NAME", "HITS")
@@ -35,7 +36,3 @@ def main() -> None:
     title = ", ".join(filter(None, (args.table, args.language)))
     plot = Plot(title, "false alarms per keyword per hour", "detection rate", curves, "step")
     write_findings(args.findings, Findings(results, [plot], notes=[RATE_NOTE, *args.note]))
-
-
-if __name__ == "__main__":
-    run_step(main)

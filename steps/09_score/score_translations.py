@@ -43,6 +43,7 @@ def rows(table: str, language: str, systems: dict[str, dict[str, float]]) -> lis
     return [row for name, of in systems.items() for row in as_results(of, system=name, **labels)]
 
 
+@run_step
 def main() -> None:
     parser = step_parser(__doc__, "--language reference combinations... findings")
     parser.add_repeated("--system", "NAME", "TEXT", "FOLDER")
@@ -79,7 +80,3 @@ def main() -> None:
     combined = {label: measure(gold, path) for label, path in last.items() if path.exists()}
     results += rows("All translations", language, combined | {PAPERS_WAY: concatenated[-1]})
     write_findings(args.findings, Findings(results, plots))
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -17,10 +17,6 @@ def parse_shard(text: str) -> JobShare:
     return int(match[1]), int(match[2])
 
 
-def add_shard_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--shard", type=parse_shard, default=WHOLE, metavar="I/N")
-
-
 def take_shard(items: Sequence[Item], shard: JobShare) -> Sequence[Item]:
     """Consecutive items, so that the shards in order give the whole."""
     number, count = shard

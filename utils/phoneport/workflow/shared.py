@@ -87,13 +87,10 @@ def run_shared(command: Sequence[str], out: Path, store: Path, rebuild: bool = F
     return 0
 
 
+@run_step
 def main() -> int:
     *command, out = sys.argv[1:]
     # Under `--stage N`, the steps in steps/0N_* and later folders run again.
     stage = Path(command[0]).parent.name[:2]
     rebuild = stage.isdecimal() and int(stage) >= int(os.environ.get(REBUILD, 10))
     return run_shared(command, Path(out), store_folder(), rebuild)
-
-
-if __name__ == "__main__":
-    run_step(main)

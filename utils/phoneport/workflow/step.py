@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
@@ -47,8 +47,13 @@ def step_parser(description: str | None, usage: str = "", **helps: str) -> StepP
     return parser
 
 
-def run_step(main: Callable[[], int | None]) -> NoReturn:
-    """Call `main` with logging on. Bad input or a full disk ends in one line, not a traceback."""
+def run_step(main: Callable[[], int | None]) -> Callable[[], int | None]:
+    """Decorates a script's last function: if the script was started, call it and exit.
+
+    Logging is on, and bad input or a full disk ends in one line, not a traceback.
+    """
+    if main.__module__ != "__main__":
+        return main
     # As parallel.one_blas_thread, for the libraries that are loaded and those that may be.
     threadpool_limits(1, "blas")
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
