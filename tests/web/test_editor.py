@@ -102,6 +102,7 @@ def test_a_two_hour_draft_is_corrected_from_the_keyboard(long, new_tab):
     page.click("#ipa >> text=ŋ")
     page.reload()
     expect(text).to_have_value("שלום עולםŋ")
+    expect(rows.last).to_be_in_viewport()
     press(page, "Escape r")
     expect(text).to_have_value("one dubious n1799")
     press(page, "Delete")

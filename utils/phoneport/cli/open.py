@@ -4,6 +4,7 @@ import argparse
 
 import phoneport
 from phoneport.cli import options
+from phoneport.cli.adapt import ENCODER_HELP
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--defaults", action="store_true", help="forget the options below, which are remembered")
     add = parser.add_argument_group("adapting").add_argument
     add("--from", dest="source", metavar="MODEL", help=options.MODEL_HELP)
+    add("--encoder", metavar="CHECKPOINT", help=ENCODER_HELP)
     add("--text", metavar="F", help="sentences in the language, which improve the drafts")
     options.add_reading(parser)
     options.add_pronunciations(parser, "the letters themselves")

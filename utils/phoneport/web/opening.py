@@ -23,6 +23,7 @@ def open_folder(
     port: int | None = None,
     browser: bool = True,
     source: PathLike | None = None,
+    encoder: PathLike | None = None,
     text: PathLike | None = None,
     defaults: bool = False,
     **options: Unpack[Options],
@@ -32,7 +33,7 @@ def open_folder(
     With no options for `adapt`, those of the last run hold, unless `defaults` is set.
     """
     check_options(options, Options)
-    given = {"source": source, "text": text, **options}
+    given = {"source": source, "encoder": encoder, "text": text, **options}
     chosen = given if defaults or any(given.values()) else None
     with closing(Workspace(Path(folder), Path(work) if work else None, chosen)) as space:
         upkeep = Upkeep(space)

@@ -40,7 +40,7 @@ def speech_key(utterances: Iterable[Utterance], options: Mapping[str, Any]) -> s
     """Changes if these utterances, their audio, the options or the files that they name do."""
     utterances = list(utterances)
     audio = {file: fingerprint(file) for file in {utterance.audio for utterance in utterances}}
-    said = [(audio[u.audio], u.start, u.end, u.speaker, u.words) for u in utterances]
+    said = [(audio[u.audio], u.start, u.end, u.channel, u.speaker, u.words) for u in utterances]
     settings = dict(options)
     for name in options.keys() & FILE_OPTIONS:
         if (path := Path(options[name])).exists():

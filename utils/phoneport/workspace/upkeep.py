@@ -121,9 +121,8 @@ class Upkeep:
         space, mark, keys = self.space, model_mark(self.model), {}
         for name, whole in space.recordings.whole.items():
             own = [(line.start, line.end) for line in space.recordings.lines.get(name, ())]
-            if not space.drafts.is_current(
-                name, key := digest(mark, fingerprint(whole.audio), own)
-            ):
+            key = digest(mark, fingerprint(whole.audio), whole.channel, own)
+            if not space.drafts.is_current(name, key):
                 keys[name] = key
         if keys:
             self.jobs.begin(f"Drafting {len(keys)} recording{'s' * (len(keys) > 1)}")

@@ -9,8 +9,11 @@ export const isDoubtful = ([, , , confidence]) => confidence < DOUBT_BELOW;
 
 // The text as nodes, with the words marked that the draft was unsure of and that still stand.
 export function withDoubts({ text, words, kind }) {
-  const doubtful = new Set(kind === "corrected" ? [] : words.filter(isDoubtful).map(([word]) => word));
-  return text.split(/(\s+)/).map((part) => (doubtful.has(part) ? make("mark", { className: "doubt" }, part) : part));
+  const unused = kind === "corrected" ? [] : [...words];
+  return text.split(/(\s+)/).map((part) => {
+    const at = unused.findIndex(([word]) => word === part);
+    return at >= 0 && isDoubtful(unused.splice(at, 1)[0]) ? make("mark", { className: "doubt" }, part) : part;
+  });
 }
 
 function rowOf(line, choose) {
@@ -42,4 +45,10 @@ export function showRows(lines, current, choose) {
   rows.get(current)?.classList.add("current");
 }
 
-export const reveal = (line) => rows.get(line)?.scrollIntoView({ block: "nearest" });
+// Only the list scrolls: in a low window, scrollIntoView would also push the editor out of sight.
+export function reveal(line) {
+  if (!rows.has(line)) return;
+  const list = element("sentences");
+  const [row, frame] = [rows.get(line), list].map((one) => one.getBoundingClientRect());
+  if (row.top < frame.top || row.bottom > frame.bottom) list.scrollTop += row.top - frame.top - frame.height / 4;
+}
