@@ -53,7 +53,7 @@ def add_pronunciations(parser: argparse.ArgumentParser, default: str) -> None:
     group.add_argument(
         "--alphabet",
         choices=("ipa", "arpabet", "xsampa"),
-        help="of the lexicon's phones (default: told from them)",
+        help="of the sounds in the lexicon, or else in the table (default: told from them)",
     )
 
 

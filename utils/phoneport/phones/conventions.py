@@ -198,9 +198,9 @@ class _Reader:
                 self._note(Mark.UNCLEAR, found[1] or token)
                 return (UNKNOWN,)
         words = self.lexicon.words(token)
-        if not token.isalpha():
+        if not (token.isalpha() and words):
             kept = "".join(words)
-            for sign in token:
-                if not (_IN_WORD.match(sign) and sign != "_") and fold(sign) not in fold(kept):
+            for sign in from_praat(token):
+                if not (sign.isalnum() and words) and fold(sign) not in fold(kept):
                     self._note(Mark.SIGN, sign)
         return words

@@ -9,11 +9,10 @@ from functools import cache
 from typing import Any
 
 from phoneport.errors import InputError
+from phoneport.phones.espeak_symbols import to_phones
 from phoneport.phones.ipa import is_vowel
 
 LANGUAGE_SWITCH = re.compile(r"\([a-z-]+\)")
-# Stress, eSpeak's own linking and boundary signs, and tone numbers.
-NOT_PHONETIC = re.compile(r"""[ˈˌ'"^\-.,:;!?#\d]""")
 _lock = threading.Lock()
 
 
@@ -25,34 +24,36 @@ def _engine(voice: str) -> Any:
     EspeakWrapper.set_library(espeakng_loader.get_library_path())
     EspeakWrapper.set_data_path(espeakng_loader.get_data_path())
     engine = EspeakWrapper()
-    known = sorted({v.language for v in engine.available_voices()})
-    name = {"en": "en-us", "fr": "fr-fr"}.get(voice.lower(), voice.lower())
+    known = {v.language.lower(): v.language for v in engine.available_voices()}
+    name = {"en": "en-us", "fr": "fr-fr"}.get(voice.lower(), voice.lower().replace("_", "-"))
     try:
-        engine.set_voice(name)
+        engine.set_voice(known.get(name, name))
     except RuntimeError:
-        close = difflib.get_close_matches(name, known, n=5) or known
-        remedy = f"Choose from {', '.join(close)}"
+        close = difflib.get_close_matches(name, known, n=5) or sorted(known)
+        remedy = f"Choose from {', '.join(known[other] for other in close)}"
         raise InputError(f"eSpeak has no voice {voice!r}", remedy=remedy) from None
+    if not engine.text_to_phonemes("a 1").strip():
+        remedy = "Give the sounds with --spelling or --lexicon"
+        raise InputError(f"eSpeak's voice {voice!r} came without its rules", remedy=remedy)
     return engine
 
 
-def _phones(said: str) -> tuple[str, ...]:
-    if LANGUAGE_SWITCH.search(said):
-        return ()
-    return tuple(unicodedata.normalize("NFC", NOT_PHONETIC.sub("", said)).replace("_", " ").split())
+def _phones(text: str, voice: str) -> tuple[str, ...]:
+    said = _engine(voice).text_to_phonemes(text)
+    return () if LANGUAGE_SWITCH.search(said) else to_phones(said, voice)
 
 
-def _pronounce(engine: Any, word: str) -> tuple[str, ...]:
-    phones = _phones(engine.text_to_phonemes(word))
+def _pronounce(word: str, voice: str) -> tuple[str, ...]:
+    phones = _phones(word, voice)
     if (
         len(word) == 1
-        and word.isalpha()
+        and unicodedata.category(word) in ("Ll", "Lu")
         and phones
         and (len(phones) > 1 or not is_vowel(phones[0]))
     ):
         # Alone, a letter is read by its name (Czech v as "v eː"); before a word, as a word.
-        following = _phones(engine.text_to_phonemes("1"))
-        joined = _phones(engine.text_to_phonemes(f"{word} 1"))
+        following = _phones("1", voice)
+        joined = _phones(f"{word} 1", voice)
         if following and len(joined) > len(following):
             alone = joined[: -len(following)]
             # The name keeps a consonant's own voicing, which the word may have lost.
@@ -69,5 +70,4 @@ def check_voice(voice: str) -> None:
 def espeak_phones(words: Iterable[str], voice: str) -> dict[str, tuple[str, ...]]:
     """IPA phones without stress; none where eSpeak is silent or switches to another language."""
     with _lock:
-        engine = _engine(voice)
-        return {word: _pronounce(engine, word) for word in dict.fromkeys(words)}
+        return {word: _pronounce(word, voice) for word in dict.fromkeys(words)}

@@ -24,13 +24,17 @@ _RESPELLED = str.maketrans({
     "ʧ": "tʃ", "ʤ": "dʒ", "ʨ": "tɕ", "ʥ": "dʑ", "ǝ": "ə", "ε": "ɛ", "ɩ": "ɪ", "ɷ": "ʊ",
     "\u035c": TIE, "ә": "ə", "γ": "ɣ", "φ": "ɸ", "ɿ": "ɨ", "ʅ": "ɨ", "ȵ": "ɲ", "ȶ": "c",
     "ȡ": "ɟ", "ᴀ": "a", "ᴇ": "e", "ⱱ": "ʋ", "ʡ": "ʔ", "ʜ": "ħ", "ʢ": "ʕ", "ƛ": "tɬ",
+    "ł": "ɬ", "ı": "ɯ", "α": "ɑ", "ɂ": "ʔ", "ꞵ": "β", "ꭓ": "χ",
 })
+# Americanist letters, whose marks are not IPA's tone and nasality.
+_AMERICANIST = str.maketrans({"č": "tʃ", "ǰ": "dʒ", "š": "ʃ", "ž": "ʒ", "ñ": "ɲ", "ň": "ɲ"})
 # fmt: on
 FEATURES = tuple(FEATURE_WEIGHTS)
 _WEIGHTS = np.array(list(FEATURE_WEIGHTS.values()), np.float32)
 _AFFRICATES = ("ts", "dz", "tʃ", "dʒ", "tɕ", "dʑ", "ʈʂ", "ɖʐ", "pf", "tɬ", "dɮ")
 _UNWRITTEN = "ˈˌ.|‖‿/[]↗↘"
-STRESS = ("ˈ", "ˌ")
+# With downstep and upstep, which are written before their syllable too.
+STRESS = ("ˈ", "ˌ", "ꜜ", "ꜛ")
 TONES = "˥˦˧˨˩꜒꜓꜔꜕꜖⁰¹²³⁴⁵⁶⁷⁸⁹"
 _NASALS = dict(zip("ᵐᶬⁿᶯᶮᵑᶰ", "mɱnɳɲŋɴ", strict=True))
 _LEADING = {*_NASALS, *"ʰʱˀʼᵊᵗᵈᵇᵏᶢ"}
@@ -54,6 +58,10 @@ def is_mark(char: str) -> bool:
     return unicodedata.category(char) in ("Mn", "Lm", "Sk") or char in TONES or char == ":"
 
 
+def _is_tone(char: str) -> bool:
+    return char in TONES or char.isdigit()
+
+
 def leads(mark: str, before: str, after: str) -> bool:
     """Whether `mark` belongs to the sound after it, as in ⁿd and aʰt, and not as in dⁿ or tʰ."""
     if mark not in _LEADING or not after or is_mark(after[0]):
@@ -63,7 +71,11 @@ def leads(mark: str, before: str, after: str) -> bool:
     return not is_vowel(after) and (mark in _NASALS or (mark in "ʰʱˀ" and is_vowel(before)))
 
 
-def attach_marks(symbols: Sequence[str], sound: Callable[[str], str] = str) -> tuple[str, ...]:
+def attach_marks(
+    symbols: Sequence[str],
+    sound: Callable[[str], str] = str,
+    is_mark: Callable[[str], object] = is_mark,
+) -> tuple[str, ...]:
     """Join the symbols of a word that are only marks to their segments, and drop stress.
 
     A tone that is written after its syllable goes to the vowel. `sound` gives a symbol's IPA.
@@ -80,7 +92,7 @@ def attach_marks(symbols: Sequence[str], sound: Callable[[str], str] = str) -> t
             waiting += symbol
         elif phones:
             places = (
-                range(len(phones) - 1, max(len(phones) - 4, -1), -1) if symbol[0] in TONES else ()
+                range(len(phones) - 1, max(len(phones) - 4, -1), -1) if _is_tone(symbol[0]) else ()
             )
             phones[next((i for i in places if is_vowel(sound(phones[i]))), -1)] += symbol
     return tuple(unicodedata.normalize("NFC", phone) for phone in phones)
@@ -94,6 +106,7 @@ def segment(ipa: str) -> tuple[str, ...]:
         for char in (c for c in chunk if c not in _UNWRITTEN):
             if symbols and (
                 unicodedata.category(char) == "Mn"
+                or char in "0123456789"
                 or symbols[-1][-1] in (TIE, "\u035c")
                 or symbols[-1] + char in _AFFRICATES
             ):
@@ -117,7 +130,8 @@ def unreadable(phone: str) -> str:
 def parts(phone: str) -> tuple[str, ...]:
     """The segments of `phone` that have features: two for a diphthong, none for a non-IPA name."""
     table = _table()
-    text = unicodedata.normalize("NFD", phone).translate(_RESPELLED)
+    text = unicodedata.normalize("NFC", phone).translate(_AMERICANIST)
+    text = unicodedata.normalize("NFD", text).translate(_RESPELLED)
     if text[1:] and text[0] in _NASALS:
         text = _NASALS[text[0]] + text[1:]
     for affricate in _AFFRICATES:

@@ -12,11 +12,11 @@ from typing import Any
 from phoneport.errors import InputError
 from phoneport.formats.stores.atomic import write_text
 from phoneport.formats.text.lines import as_field, clean
-from phoneport.phones.alphabets import detect_alphabet, to_ipa
+from phoneport.phones.alphabets import check_alphabet, detect_alphabet, to_ipa
 from phoneport.phones.analogy import Analogy
 from phoneport.phones.g2p import check_voice, espeak_phones
 from phoneport.phones.inventory import Inventory, StandIns
-from phoneport.phones.lexicon_file import read_entries
+from phoneport.phones.lexicon_file import read_entries, tidy_phones
 from phoneport.phones.praat_symbols import from_praat
 from phoneport.phones.spelling import (
     Spelling,
@@ -233,13 +233,12 @@ def read_lexicon(
     errors: list[InputError] | None = None,
 ) -> Lexicon:
     """`alphabet` (ipa, arpabet or xsampa) is told from the phones unless it is given."""
-    if alphabet not in (None, "ipa", "arpabet", "xsampa"):
-        raise InputError(f"unknown alphabet {alphabet!r}", remedy="Choose ipa, arpabet or xsampa")
+    check_alphabet(alphabet)
     lexicon = Lexicon(read_entries(path, encoding, errors))
     chosen = alphabet or detect_alphabet(lexicon.phones)
     if chosen != (alphabet or "ipa"):
         log.info("%s: reading the phones as %s (--alphabet chooses another)", path, chosen)
-    return replace(lexicon, alphabet=chosen)
+    return Lexicon(tidy_phones(lexicon.entries, chosen, path), chosen)
 
 
 def write_lexicon(path: Path, lexicon: Lexicon) -> None:
@@ -259,12 +258,14 @@ def build_lexicon(
     """A lexicon file, rules for the words that it lacks, or both. With neither, the letters."""
     if spelling and voice:
         raise InputError("a spelling table and a voice were both given", remedy="Choose one")
-    if alphabet and not lexicon:
-        raise InputError("--alphabet describes a lexicon", remedy="Give one with --lexicon")
+    check_alphabet(alphabet)
+    if alphabet and not (lexicon or spelling):
+        remedy = "Give one with --lexicon or --spelling"
+        raise InputError("--alphabet describes a lexicon or a spelling table", remedy=remedy)
     if not (lexicon or spelling or voice):
         return Lexicon({}, "letters")
     if voice:
         check_voice(voice)
     listed = read_lexicon(lexicon, encoding, alphabet, errors) if lexicon else Lexicon({})
-    rules = read_spelling(spelling, encoding) if spelling else None
+    rules = read_spelling(spelling, encoding, None if lexicon else alphabet) if spelling else None
     return replace(listed, spelling=rules, voice=voice)

@@ -1,13 +1,18 @@
 """Lexicon files in the forms of Kaldi, CMUdict and the Montreal Forced Aligner."""
 
+import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from phoneport.errors import InputError
 from phoneport.formats.text.lines import read_lines
-from phoneport.phones.ipa import segment
+from phoneport.phones.headless_table import Row
+from phoneport.phones.ipa import attach_marks, is_mark, parts, segment, unreadable
 from phoneport.phones.word_table import split_rows
+
+log = logging.getLogger(__name__)
+Entries = Mapping[str, tuple[tuple[str, ...], ...]]
 
 COMMENT = re.compile(r";;;|#(\s|$)")
 VARIANT_NUMBER = re.compile(r"(?<=.)\(\d+\)$")
@@ -28,6 +33,18 @@ def _cells(said: str) -> list[str]:
     return [*numbers, last]
 
 
+def _is_title(row: Row, below: Sequence[Row]) -> bool:
+    """It lacks phones, or has a whole word for one where the other rows have single phones."""
+    if not row.sounds:
+        return " " in row.written or row.written.istitle()
+    if 2 * sum(len(other.sounds.split()) > 1 for other in below) <= len(below):
+        return False
+    others = [field for other in below for field in other.sounds.split()]
+    usual = sorted(map(len, others))[len(others) * 3 // 4]
+    new = {field for field in row.sounds.split() if not PROBABILITY.fullmatch(field)} - {*others}
+    return any(field.isalpha() and len(segment(field)) > max(usual, 3) for field in new)
+
+
 def _rows(path: Path, encoding: str | None) -> Iterator[tuple[int, str, list[str]]]:
     """(line number, word, cells) for each pronunciation."""
     lines = [
@@ -35,7 +52,7 @@ def _rows(path: Path, encoding: str | None) -> Iterator[tuple[int, str, list[str
         for number, line in read_lines(path, encoding, indented=True)
         if not COMMENT.match(line.lstrip())
     ]
-    for number, word, said in split_rows(lines, path):
+    for number, word, said in split_rows(lines, path, _is_title):
         for way in ALTERNATIVE.split(said):
             yield number, VARIANT_NUMBER.sub("", word), _cells(way)
 
@@ -94,3 +111,23 @@ def read_entries(
     if _lacks_spaces(entries):
         entries = {w: [segment(" ".join(way)) for way in said] for w, said in entries.items()}
     return {word: tuple(said) for word, said in entries.items()}
+
+
+def tidy_phones(entries: Entries, alphabet: str, path: Path) -> Entries:
+    """Join length, tone and the like to their segments, and name what is not one IPA phone."""
+
+    def attached(char: str) -> bool:
+        return is_mark(char) or (alphabet == "ipa" and char.isdigit())
+
+    first_word = {p: word for word in reversed([*entries]) for way in entries[word] for p in way}
+    loose = {phone for phone in first_word if all(map(attached, phone))}
+
+    def tidy(way: tuple[str, ...]) -> tuple[str, ...]:
+        return (attach_marks(way, is_mark=attached) or way) if loose.intersection(way) else way
+
+    if alphabet == "ipa":
+        odd = [p for p in sorted({*first_word} - loose) if unreadable(p) or len(parts(p)) > 3]
+        if odd:
+            named = ", ".join(f"{phone!r} in {first_word[phone]!r}" for phone in odd[:10])
+            log.warning("%s: %d of its phones are not one sound in IPA: %s", path, len(odd), named)
+    return {word: tuple(map(tidy, ways)) for word, ways in entries.items()}

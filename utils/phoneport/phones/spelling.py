@@ -2,27 +2,27 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 
 from phoneport.errors import InputError
-from phoneport.formats.text.lines import read_lines
-from phoneport.phones.ipa import segment
-from phoneport.phones.word_table import split_rows
+from phoneport.phones.ipa import STRESS, TONES, attach_marks
+from phoneport.phones.letter_sounds import MODIFIERS, is_silent, letter_sound
+from phoneport.phones.spelling_file import read_rules
 
 # Keyboards and word processors swap these freely, so they are one letter.
 APOSTROPHES = str.maketrans(dict.fromkeys("’‘ʼꞌꞋ´`′", "'") | dict.fromkeys("‐‑", "-"))
 # Silent inside a word, punctuation outside it.
 JOINERS = "-=:·\u200c\u200d"
 DIACRITIC = "\u0300-\u036f\u1ab0-\u1aff\u1dc0-\u1dff"
-SILENT = {"", "-", "∅", "Ø", "NULL", '""'}
+_MODIFIER = re.compile(f"[{MODIFIERS}]")
 _WORD_PART = rf"(?:[^\W_]|[{DIACRITIC}\u0900-\u0dff˥-˩'’=:-])"
 _INSIDE = re.compile(rf"(?<={_WORD_PART})[.~<>()\[\]{{}}+_‿^*|#!?@%$&°↑↓↗↘]+(?={_WORD_PART})")
-_QUESTION = "\ue000"
-ARROW = re.compile(r"^(?:[-=]*>|=|→)\s+")
+# Stands for a question mark that is a letter. Unicode never gives it to a character.
+_QUESTION = "\ufdd0"
 
 
 def nfc(text: str) -> str:
@@ -37,7 +37,10 @@ def fold(text: str, keep_case: bool = False) -> str:
 
 def _is_letter(char: str) -> bool:
     category = unicodedata.category(char)
-    return category[0] in "LMN" or char == "'" or (category == "Sk" and not char.isascii())
+    # Old phonetic fonts keep their letters among the characters for private use.
+    if category[0] in "LMN" or category == "Co" or char in "'\ufffd":
+        return True
+    return category == "Sk" and not char.isascii()
 
 
 def normalise_words(text: str, also_letters: str = "", keep_case: bool = False) -> tuple[str, ...]:
@@ -66,13 +69,31 @@ def whole_words(text: str, also_letters: str = "", keep_case: bool = False) -> t
         return _QUESTION if signs == "?" else ""
 
     words = normalise_words(_INSIDE.sub(inside, text), also_letters + _QUESTION, keep_case)
-    return tuple(word.replace(_QUESTION, "?") for word in words)
+    spoken = (word for word in words if _MODIFIER.sub("", word) or set(word) & set(also_letters))
+    return tuple(word.replace(_QUESTION, "?") for word in spoken)
 
 
 def letters(word: str) -> tuple[str, ...]:
-    """Each letter with its diacritics. Hangul falls into jamo; Indic vowel signs stand alone."""
-    clusters = re.findall(f".[{DIACRITIC}]*", unicodedata.normalize("NFD", word))
-    return tuple(nfc(c) for c in clusters if _is_letter(c[0]) and not c[0].isnumeric())
+    """Each letter with its diacritics, length and tone. Stress and digits are silent.
+
+    Hangul falls into jamo, and Indic vowel signs stand alone. A question mark is a glottal stop,
+    and so is a 7, unless the word has other digits.
+    """
+    glottal = "?7" if {*re.findall(r"\d", word)} == {"7"} and not word.isdigit() else "?"
+
+    def sounds(char: str) -> bool:
+        if char in glottal or _MODIFIER.match(char):
+            return True
+        return (
+            _is_letter(char)
+            and not (char.isnumeric() and not char.isalpha())
+            and not is_silent(char)
+        )
+
+    marks = f"[{DIACRITIC}\u3099\u309a]*"
+    clusters = re.findall(f".{marks}", unicodedata.normalize("NFD", word))
+    kept = [nfc(cluster) for cluster in clusters if sounds(cluster[0])]
+    return attach_marks(kept, letter_sound, lambda c: _MODIFIER.match(c) or re.fullmatch(marks, c))
 
 
 @dataclass(frozen=True)
@@ -107,44 +128,26 @@ class Spelling:
                     return text[at:end]
         return None
 
-    def pronounce(self, word: str) -> tuple[str, ...]:
+    def split(self, word: str) -> Iterator[tuple[str, tuple[str, ...]]]:
+        """The pieces of a word, each with its sounds. IPA's own marks need no rule."""
         text, at = unicodedata.normalize("NFD", fold(word, self.keeps_case)), 0
-        phones: list[str] = []
         while at < len(text):
-            if (piece := self._match(text, at)) is None:
-                if text[at] not in f"{JOINERS}'":
-                    letter = nfc(re.findall(f".[{DIACRITIC}]*", text[at:])[0])
-                    cause = f"no pronunciation for {word!r}: the spelling table has no {letter!r}"
-                    raise InputError(cause, remedy="Add it to the table")
-                at += 1
-                continue
-            for phone in self._decomposed.get(piece, self._decomposed.get(piece.lower(), ())):
-                if phones and unicodedata.category(phone[0]) in ("Mn", "Lm", "Sk"):
-                    phones[-1] = nfc(phones[-1] + phone)
-                else:
-                    phones.append(phone)
-            at += len(piece)
-        return tuple(phones)
+            if piece := self._match(text, at):
+                yield piece, self._decomposed.get(piece, self._decomposed.get(piece.lower(), ()))
+            elif text[at] in (*JOINERS, "'", *STRESS):
+                yield text[at], ()
+            elif text[at] in f"ːˑ{TONES}":
+                yield text[at], (text[at],)
+            else:
+                letter = nfc(re.findall(f".[{DIACRITIC}]*", text[at:])[0])
+                cause = f"no pronunciation for {word!r}: the spelling table has no {letter!r}"
+                raise InputError(cause, remedy="Add it to the table")
+            at += len(piece or text[at])
+
+    def pronounce(self, word: str) -> tuple[str, ...]:
+        return attach_marks([sound for _, sounds in self.split(word) for sound in sounds])
 
 
-def read_spelling(path: Path, encoding: str | None = None) -> Spelling:
-    """Lines of `letters IPA`. A mark can be listed alone, on a dotted circle."""
-    rules: dict[str, tuple[str, ...]] = {}
-    lines = [
-        (number, line.partition(" # ")[0])
-        for number, line in read_lines(path, encoding, indented=True)
-        if not line.lstrip().startswith("#")
-    ]
-    for number, written, sounds in split_rows(lines, path):
-        key = written.replace("◌", "")
-        sounds = ARROW.sub("", sounds).split("\t")[0].replace("◌", "").strip("/[] ")
-        said = (
-            () if sounds in SILENT else tuple(sounds.split()) if " " in sounds else segment(sounds)
-        )
-        if not key or ", " in sounds or rules.setdefault(key, said) != said:
-            cause = f"{written!r} has two pronunciations" if key else "the spelling is empty"
-            remedy = "Keep one rule for each spelling, and put exceptions in a lexicon"
-            raise InputError(cause, path, number, remedy)
-    if not any(rules.values()):
-        raise InputError("holds no spelling rules", path, remedy="Write lines such as: sh ʃ")
-    return Spelling(rules)
+def read_spelling(path: Path, encoding: str | None = None, alphabet: str | None = None) -> Spelling:
+    """Lines of `letters sounds`. A mark can be listed alone, on a dotted circle."""
+    return Spelling(read_rules(path, encoding, alphabet))

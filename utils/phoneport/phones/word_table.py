@@ -8,15 +8,20 @@ from pathlib import Path
 
 from phoneport.errors import InputError
 from phoneport.formats.text.table import join_broken_cells, split_cells
+from phoneport.phones.headless_table import IsTitle, Row, settle
 
 WRITTEN_HEADING = re.compile(r"words?|orth\w*|graphemes?|letters?|spelling|from", re.I)
 # Dictionary programs' names for the word. They yield to those above.
 ENTRY_HEADING = re.compile(r"head ?word|lexeme( form)?|lemma|entry|form|characters?", re.I)
 SOUND_HEADING = re.compile(
-    r"(ipa|phon\w*|pron\w*|sounds?|transcription|to)( \(.*\)| form| symbols?| transcription)?", re.I
+    r"(ipa|api|afi|(x-?)?sampa|arpabet|(ph|f)on\w*|pron\w*|sounds?|transcription|to)"
+    r"( \(.*\)| form| symbols?| transcription)?",
+    re.I,
 )
 # Not the decimal comma of `ship 0,9 ʃ ɪ p`.
 COMMA_OR_SEMICOLON = re.compile(r";|(?<! \d),")
+# Excel's note of its separator, and the fence around text that was copied from Markdown.
+_WRAPPING = re.compile(r'"?sep=."?|```\w*')
 
 
 def _delimiter(lines: Sequence[tuple[int, str]]) -> str | None:
@@ -37,8 +42,16 @@ def _unindented(cells: list[str]) -> list[str]:
     return cells[filled[0] :] if filled[1:] else cells
 
 
-def split_rows(lines: Sequence[tuple[int, str]], path: Path) -> list[tuple[int, str, str]]:
-    """(line number, spelling, sounds). A header row names their columns; else spelling is first."""
+def split_rows(
+    lines: Sequence[tuple[int, str]],
+    path: Path,
+    is_title: IsTitle = lambda row, below: False,
+) -> list[Row]:
+    """A header row names the columns. Without one, they are told by what they hold.
+
+    `is_title` then judges each of the first rows, given those below it.
+    """
+    lines = [(number, line) for number, line in lines if not _WRAPPING.fullmatch(line)]
     delimiter, rows = _delimiter(lines), []
     if delimiter != "\t":
         lines = [(number, line.lstrip()) for number, line in lines]
@@ -61,7 +74,8 @@ def split_rows(lines: Sequence[tuple[int, str]], path: Path) -> list[tuple[int, 
             if delimiter == "\t" and headings[0]:
                 body = [(n, _unindented(cells) if cells[width:] else cells) for n, cells in body]
             padded = ((n, cells + [""] * width) for n, cells in body)
-            return [(n, cells[written[0]], cells[sounds[0]]) for n, cells in padded]
+            return [Row(n, cells[written[0]], cells[sounds[0]]) for n, cells in padded]
     if delimiter == "\t":
         rows = [(number, _unindented(cells)) for number, cells in rows]
-    return [(number, cells[0], "\t".join(cells[1:])) for number, cells in rows]
+    found = [Row(number, cells[0], "\t".join(cells[1:]).rstrip("\t")) for number, cells in rows]
+    return settle(found, delimiter is not None, path, is_title)
