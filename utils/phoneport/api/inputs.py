@@ -52,11 +52,14 @@ class Summary:
     seconds: float
     problems: tuple[Problem, ...] = ()
     written: tuple[Path, ...] = ()
+    # Utterances that `align` aligned, though their transcripts do not seem to fit.
+    doubts: tuple[Problem, ...] = ()
 
     def __str__(self) -> str:
         minutes = self.seconds / 60
         length = f"{minutes:.1f} minutes" if minutes < 120 else f"{minutes / 60:.1f} hours"
         used = f"{self.utterances} utterance{'s' * (self.utterances != 1)}, {length}"
+        used += f", {len(self.doubts)} doubtful" * bool(self.doubts)
         if not self.problems:
             return f"{used}; nothing set aside"
         return f"{used}; {len(self.problems)} set aside ({count_problems(self.problems)})"

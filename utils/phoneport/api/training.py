@@ -30,7 +30,8 @@ from phoneport.api.inputs import (
     summarise,
     usable,
 )
-from phoneport.api.validation import set_aside
+from phoneport.api.reading import read_for_training
+from phoneport.api.validation import explain_many, set_aside
 from phoneport.errors import InputError
 from phoneport.formats.corpora.reader import check_audio
 from phoneport.formats.corpus import Corpus, Problem, Utterance
@@ -53,12 +54,16 @@ MAX_CHECKED_SECONDS = 30 * 60
 
 
 def _transcribed(
-    path: PathLike | Corpus, out: Path, options: Options, source: PathLike | None = None
+    path: PathLike | Corpus,
+    out: Path,
+    options: Options,
+    source: PathLike | None = None,
+    start: AcousticModel | None = None,
 ) -> tuple[Corpus, Lexicon]:
     check_replaceable(out, "model")
     lexicon, corpus = choose_lexicon(options), open_corpus(path, options)
     refuse_overwriting([out], input_files(corpus, options, source))
-    corpus, lexicon = apply_lexicon(corpus, lexicon)
+    corpus, lexicon = read_for_training(corpus, lexicon, start)
     return usable(corpus), lexicon
 
 
@@ -163,6 +168,7 @@ def _make(
         if unlike and (rest := set_aside(corpus, (), unlike)).utterances:
             model = learn(rest)
     kept = set_aside(corpus, model.made.get("too_short", ()), unlike)
+    explain_many(len(unlike), len(corpus.utterances))
     usable(kept, named=len(corpus.problems))
     transcripts = [utterance.words or () for utterance in corpus.utterances]
     save_model(replace(model, writing=learn_writing(model, transcripts, extras.text)), out)
@@ -212,7 +218,7 @@ def adapt(
     start = open_model(source)
     methods.find_method(start, method)
     _check_pooling(method, source_data, alpha)
-    speech, lexicon = _transcribed(corpus, Path(out), options, source)
+    speech, lexicon = _transcribed(corpus, Path(out), options, source, start)
     if confirmed is not None:
         speech, lexicon = _with_confirmed(speech, lexicon, Path(confirmed))
     whole: Options = options | {"tiers": (), "speakers": ()}

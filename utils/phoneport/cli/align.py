@@ -13,8 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", required=True, metavar="PATH", help="a file for ctm, a folder for the others")
     add(
         "--format",
-        choices=("ctm", "textgrid", "eaf"),
-        help="ctm holds words, and the others add phones (default: by the ending of PATH, or ctm)",
+        choices=("ctm", "textgrid", "eaf", "srt", "vtt"),
+        help="textgrid and eaf add phones to the words (default: by the ending of PATH, or ctm)",
     )
     options.add_pronunciations(parser, "the model's own")
 

@@ -14,7 +14,7 @@ from phoneport.acoustic.decoding.graph import (
 )
 from phoneport.acoustic.decoding.viterbi import Alignment, best_path
 from phoneport.acoustic.model import AcousticModel
-from phoneport.acoustic.spectra import FRAME_OFFSET
+from phoneport.acoustic.spectra import FRAME_OFFSET, FRAME_SHIFT
 from phoneport.acoustic.training_set import Example
 from phoneport.formats.corpus import Utterance
 from phoneport.parallel import thread_map
@@ -65,6 +65,12 @@ def force(
         if alignment := best_path(graph, scores, transitions, beam):
             return replace(alignment, pdfs=alignment.pdfs % pdfs)
     return None
+
+
+def fits(model: AcousticModel, example: Example) -> bool:
+    """Whether the audio has a frame for each state of the transcript."""
+    phones = sum(min(map(len, word)) for word in example.transcript)
+    return example.frames // round(model.frame_shift / FRAME_SHIFT) >= phones * model.states
 
 
 def _guess_cost(model: AcousticModel) -> float:

@@ -142,10 +142,14 @@ class SearchGraph(NamedTuple):
 
 def compile_graph(graph: PhoneGraph, model: AcousticModel) -> SearchGraph:
     if model.context_dependent:
-        graph, pdfs = _expand_contexts(graph, model)
+        return pack_graph(*_expand_contexts(graph, model))
+    phones = np.array([unit[2] for unit in graph.units], np.int32)
+    return pack_graph(graph, model.pdfs(phones, phones, phones))
+
+
+def pack_graph(graph: PhoneGraph, pdfs: np.ndarray) -> SearchGraph:
+    """`pdfs` is [units, states]."""
     units = np.array(graph.units, np.int32).reshape(-1, 4)
-    if not model.context_dependent:
-        pdfs = model.pdfs(units[:, 2], units[:, 2], units[:, 2])
     links = np.array(graph.links, np.float64).reshape(-1, 3)
     order = np.argsort(units[:, 0], kind="stable")
     links = links[np.argsort(links[:, 0], kind="stable")]

@@ -1,43 +1,105 @@
-"""Finding transcripts that do not say what their audio says."""
+"""Finding transcripts that do not say what their audio says.
 
-from collections.abc import Sequence
+A misfit is 0 for a transcript that has the best state in every frame, and 1 for one that fits no
+better than a decoy. Right transcripts lie about 0.2.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from phoneport.acoustic.decoding.align import forced_path
+from phoneport.acoustic.decoding.decoys import Listener, Piece
+from phoneport.acoustic.decoding.rescoring import rescore
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.training_set import Example
-from phoneport.parallel import progress, thread_map
+from phoneport.parallel import one_blas_thread, progress, thread_map
+from phoneport.phones.lexicon import UNKNOWN
 
-# In nats a frame. On Czech and Dutch dev data, right transcripts lie about 0.6 to 1.5 and swapped
-# ones about 2.4 to 3.8; a hard corpus raises both, so the limit follows the corpus's median.
-_LOWEST_LIMIT, _HIGHEST_LIMIT, _ABOVE_MEDIAN = 2.1, 3.0, 0.75
-# A fine-tuned network is surer of itself: right transcripts reach 2 and swapped ones start at 3.4.
-_FINE_TUNED_LIMIT = 3.25
+# Shares of the way from the corpus's median misfit to 1, chosen on the benchmarks' dev data.
+_DOUBTFUL, _WRONG = 0.25, 0.57
+# In a corpus of a few utterances, or of mostly wrong ones, the median tells little.
+_HIGHEST_MEDIAN = 0.55
+# A shorter transcript is found by chance somewhere in other speech.
+_FEWEST_PHONES_TO_PLACE = 16
+# A corpus is judged in parts of this many 10 ms frames at most, whose scores are held in memory.
+_FRAMES_AT_ONCE = 30 * 6000
 
 
-def misfit(model: AcousticModel, example: Example) -> float:
-    """How much better the best state of each frame fits than the transcript, per spoken frame.
+def _is_silent(example: Example) -> bool:
+    raw = example.store.raw(example.row)
+    return len(raw) > 1 and bool(np.ptp(raw, axis=0).max() < 1e-6)
 
-    Infinite where the audio is too short for the transcript.
+
+def _misfits(listener: Listener, heard: Sequence[list[Piece]], rows: Iterable[int]) -> np.ndarray:
+    """Those of `rows`, with scores that are fitted to all. NaN where the audio is too short."""
+    pieces = [piece for own in heard for piece in own]
+    with one_blas_thread():
+        fitted = rescore([p.scores for p in pieces], [p.states for p in pieces], listener.alike)
+    scores = dict(zip(pieces, fitted, strict=True))
+
+    def one(row: int) -> float:
+        losses = (listener.losses(piece, scores[piece]) for piece in heard[row])
+        own, decoys = np.sum([(0, 0), *losses], axis=0)
+        return float(own / decoys) if decoys else np.nan
+
+    return np.array(list(thread_map(one, rows)))
+
+
+def _amid_speech(example: Example) -> Example:
+    words = (UNKNOWN, *(example.utterance.words or ()), UNKNOWN)
+    utterance = replace(example.utterance, words=words)
+    return replace(example, utterance=utterance, transcript=[[()], *example.transcript, [()]])
+
+
+def _judge(model: AcousticModel, examples: Sequence[Example]) -> list[Example | None]:
+    listener, silent = Listener(model, examples), np.array([*map(_is_silent, examples)])
+    rows = range(len(examples))
+    hearing = thread_map(lambda row: [] if silent[row] else listener.pieces(examples[row]), rows)
+    heard = list(progress(hearing, "checking transcripts", len(examples)))
+    found = _misfits(listener, heard, rows)
+    usual = min(np.nanmedian([*found, 0] if np.isnan(found).all() else found), _HIGHEST_MEDIAN)
+    doubtful, wrong = (usual + share * (1 - usual) for share in (_DOUBTFUL, _WRONG))
+    verdicts = [None if silent[row] or found[row] > wrong else examples[row] for row in rows]
+
+    # A second take, or the next speaker's first words, leave the transcript itself right.
+    again = [row for row in rows if found[row] > doubtful]
+    again = [row for row in again if len(examples[row].phones) >= _FEWEST_PHONES_TO_PLACE]
+    padded = [_amid_speech(examples[row]) for row in again]
+    for row, pieces in zip(again, thread_map(listener.pieces, padded), strict=True):
+        heard[row] = pieces
+    retried = _misfits(listener, heard, again) if again else ()
+    for row, example, anew in zip(again, padded, retried, strict=True):
+        if anew <= min(doubtful, 0.7 * found[row]):
+            verdicts[row] = example
+    return verdicts
+
+
+def _parts(examples: Sequence[Example]) -> Iterator[Sequence[Example]]:
+    ends = np.cumsum([0, *(example.frames for example in examples)])
+    count = int(ends[-1] // _FRAMES_AT_ONCE) + 1
+    cuts = ends.searchsorted(ends[-1] * np.arange(count) / count)
+    return (examples[a:b] for a, b in pairwise([*cuts, len(examples)]) if a < b)
+
+
+def judge(model: AcousticModel, examples: Sequence[Example]) -> list[Example | None]:
+    """Each example as it can be learnt from, or None if its audio does not say its transcript.
+
+    One whose audio says more before or after gets an unknown word at each end. One that is too
+    short for its transcript is not judged.
     """
-    scores = model.scores(example.features)
-    scores -= scores.max(axis=1, keepdims=True)
-    path = forced_path(model, example.transcript, scores)
-    if path is None:
-        return np.inf
-    spoken = (path.frame_phones > 0) | (scores.argmax(axis=1) >= model.states)
-    costs = -model.score_scale * scores[np.arange(len(scores)), path.pdfs]
-    return float(costs.clip(0, 10).sum() / spoken.sum())
+    return [verdict for part in _parts(examples) for verdict in _judge(model, part)]
 
 
 def mismatched(model: AcousticModel, examples: Sequence[Example]) -> list[str]:
-    """The ids of the utterances that fit their transcripts far worse than the others do."""
-    found = thread_map(lambda example: misfit(model, example), examples)
-    misfits = np.array(list(progress(found, "checking transcripts", len(examples))))
-    if not (aligned := np.isfinite(misfits)).any():
-        return []
-    limit = np.clip(np.median(misfits[aligned]) + _ABOVE_MEDIAN, _LOWEST_LIMIT, _HIGHEST_LIMIT)
-    if model.made.get("method") == "finetune":
-        limit = _FINE_TUNED_LIMIT
-    return [examples[i].utterance.id for i in np.flatnonzero(aligned & (misfits > limit)).tolist()]
+    """The ids of the utterances that `judge` rejects."""
+    verdicts = zip(examples, judge(model, examples), strict=True)
+    return [example.utterance.id for example, verdict in verdicts if verdict is None]
+
+
+def misfit(model: AcousticModel, example: Example) -> float:
+    """That of one example alone. Infinite where its audio is silent or too short."""
+    listener = Listener(model, [example])
+    found = _misfits(listener, [listener.pieces(example)], [0])[0]
+    return np.inf if np.isnan(found) or _is_silent(example) else float(found)

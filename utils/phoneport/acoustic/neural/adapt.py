@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from phoneport.acoustic.decoding.mismatch import mismatched
+from phoneport.acoustic.decoding.align import fits
+from phoneport.acoustic.decoding.mismatch import judge
 from phoneport.acoustic.decoding.phone_loop import decode
 from phoneport.acoustic.decoding.transcribe import split_long
 from phoneport.acoustic.features import extract
 from phoneport.acoustic.neural.forecast import HeldOut, forecast, hold_out
 from phoneport.acoustic.neural.head import tone_design
 from phoneport.acoustic.neural.inventory import with_inventory
-from phoneport.acoustic.neural.model import STATES, STRIDE, Model
+from phoneport.acoustic.neural.model import STRIDE, Model
 from phoneport.acoustic.neural.schedule import Schedule
 from phoneport.acoustic.neural.shard import TrainingShard, aligned_shard, make_shard
 from phoneport.acoustic.options import Options
@@ -60,19 +61,14 @@ def transfer(source: Model, data: TrainingSet, options: Options) -> Model:
     return replace(model, lm_weight=LM_WEIGHT, phone_penalty=PHONE_PENALTY)
 
 
-def _fits(example: Example) -> bool:
-    phones = sum(min(map(len, word)) for word in example.transcript)
-    return example.frames // STRIDE >= phones * STATES
-
-
 def screen(model: Model, data: TrainingSet) -> tuple[Model, list[Example], HeldOut]:
     """The examples whose transcripts fit their audio, and their split. The model notes the rest."""
-    usable = [example for example in data.examples if _fits(example)]
-    unlike = mismatched(model, usable)
-    if not (kept := [example for example in usable if example.utterance.id not in unlike]):
+    verdicts = dict(zip(data.examples, judge(model, data.examples), strict=True))
+    if not (kept := [found for found in verdicts.values() if found and fits(model, found)]):
         cause = "has no transcript that fits its audio"
         raise InputError(cause, data.path, remedy="Run `phoneport validate` on it")
-    too_short = [example.utterance.id for example in data.examples if not _fits(example)]
+    too_short = [example.utterance.id for example in data.examples if not fits(model, example)]
+    unlike = [example.utterance.id for example, found in verdicts.items() if found is None]
     made = model.made | {"method": "finetune", "too_short": too_short, "mismatched": unlike}
     return replace(model, made=made), kept, hold_out(kept)
 

@@ -1,0 +1,43 @@
+"""Reading transcripts for a command, and telling the user how they were read."""
+
+import logging
+
+from phoneport.acoustic.model import AcousticModel
+from phoneport.formats.corpus import Corpus
+from phoneport.phones.conventions import Mark, Marks
+from phoneport.phones.inventory import Inventory, StandIns
+from phoneport.phones.lexicon import Lexicon
+from phoneport.phones.reading_report import describe_marks, describe_sounds
+from phoneport.phones.transcripts import apply_lexicon
+
+log = logging.getLogger(__name__)
+
+
+def _tell(lines: list[str]) -> None:
+    if lines:
+        log.info("How the text was read:\n%s", "\n".join(lines))
+
+
+def read_for_training(
+    corpus: Corpus, lexicon: Lexicon, source: AcousticModel | None = None
+) -> tuple[Corpus, Lexicon]:
+    """As `apply_lexicon`. To start from `source`, each phone must be its own or be a sound."""
+    marks = Marks()
+    speech, pronounced = apply_lexicon(corpus, lexicon, marks=marks, known=source and source.phones)
+    words = (word for utterance in speech.utterances for word in utterance.words or ())
+    _tell(describe_sounds(words, lexicon, pronounced) + describe_marks(marks))
+    return speech, pronounced
+
+
+def read_for_alignment(
+    corpus: Corpus, lexicon: Lexicon, inventory: Inventory
+) -> tuple[Corpus, Lexicon]:
+    """As `apply_lexicon`, in the phones of a model."""
+    marks, stand_ins = Marks(), StandIns()
+    speech, pronounced = apply_lexicon(corpus, lexicon, inventory, marks, stand_ins=stand_ins)
+    lines = describe_marks(marks, (Mark.EVENT, Mark.LABEL, Mark.UNCLEAR))
+    if stand_ins:
+        each = ", ".join(f"{sound} as {phones}" for sound, phones in sorted(stand_ins.items()))
+        lines.append(f"  The model lacks some sounds, and hears {each}")
+    _tell(lines)
+    return speech, pronounced
