@@ -7,7 +7,7 @@ import numpy as np
 
 from phoneport.formats.kaldi.ctm import Token, read_ctm
 from phoneport.formats.keywords.nist import read_rttm
-from phoneport.workflow.step import step_parser
+from phoneport.workflow.step import run_step, step_parser
 
 TOLERANCES_MS = (20, 50, 100)
 
@@ -20,6 +20,7 @@ def starts(tokens: Iterable[Token]) -> dict[tuple[str, str, int], float]:
     return {(*key, n): time for key, found in times.items() for n, time in enumerate(found)}
 
 
+@run_step
 def main() -> None:
     args = step_parser(__doc__, "ctm rttm").parse_args()
     aligned, reference = starts(read_ctm(args.ctm)), starts(read_rttm(args.rttm))
@@ -29,7 +30,3 @@ def main() -> None:
     print(f"median error {np.nanmedian(errors):+.0f} ms")
     for tolerance in TOLERANCES_MS:
         print(f"within {tolerance} ms: {np.mean(np.abs(errors) <= tolerance):.1%}")
-
-
-if __name__ == "__main__":
-    main()

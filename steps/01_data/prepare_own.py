@@ -5,12 +5,11 @@ What cannot be used is listed in OUT/set_aside.txt.
 """
 
 import json
-import logging
 from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
-from phoneport.api.inputs import Options, choose_lexicon, open_corpus
+from phoneport.api.inputs import Options, choose_lexicon, open_corpus, usable
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Problem, Utterance
 from phoneport.formats.keywords.hits import read_keywords
@@ -21,8 +20,6 @@ from phoneport.workflow import SPLITS
 from phoneport.workflow.corpora.data_dirs import check_new_or_ours, write_language
 from phoneport.workflow.corpora.splits import split_by_recording
 from phoneport.workflow.step import run_step, step_parser
-
-log = logging.getLogger("phoneport")
 
 
 @run_step
@@ -52,14 +49,9 @@ def main() -> None:
     for name in ("all", *SPLITS):
         if path := getattr(args, name):
             corpus, lexicon = apply_lexicon(open_corpus(path, options), lexicon)
-            if not corpus.utterances:
-                first = f": {corpus.problems[0]}" if corpus.problems else ""
-                raise InputError(f"holds no usable transcribed speech{first}", path)
             problems += corpus.problems
-            utterances = list(corpus.utterances)
+            utterances = list(usable(corpus).utterances)
             splits |= split_by_recording(utterances) if name == "all" else {name: utterances}
-    for problem in problems:
-        log.warning("set aside: %s", problem)
 
     with atomic_folder(args.out) as folder:
         write_language(folder, splits, lexicon)

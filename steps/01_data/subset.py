@@ -3,9 +3,9 @@
 from phoneport.errors import InputError
 from phoneport.formats.audio.samples import duration
 from phoneport.formats.kaldi.data_dir import read_kaldi_dir, write_kaldi_dir
-from phoneport.formats.stores.atomic import atomic_folder, write_text
+from phoneport.formats.stores.atomic import write_text
 from phoneport.formats.text.lines import read_lines
-from phoneport.workflow.corpora.data_dirs import CHECKSUMS, check_new_or_ours, read_durations
+from phoneport.workflow.corpora.data_dirs import CHECKSUMS, own_folder, read_durations
 from phoneport.workflow.corpora.splits import first_minutes
 from phoneport.workflow.shared import link_or_copy
 from phoneport.workflow.step import run_step, step_parser
@@ -17,13 +17,12 @@ def main() -> None:
     parser.add_argument("--minutes", type=float, required=True)
     args = parser.parse_args()
 
-    check_new_or_ours(args.out, "minutes")
     utterances, known = read_kaldi_dir(args.data).utterances, read_durations(args.data)
     seconds = {u.id: known.get(u.id) or duration(u) for u in utterances if u.words}
     if not (chosen := set(first_minutes(seconds, args.minutes))):
         cause = f"has {sum(seconds.values()) / 60:.1f} transcribed minutes, not {args.minutes:g}"
         raise InputError(cause, args.data, remedy="Ask for fewer, or for `all`")
-    with atomic_folder(args.out) as folder:
+    with own_folder(args.out, "minutes") as folder:
         write_kaldi_dir(folder, (u for u in utterances if u.id in chosen))
         write_text(folder / "minutes", f"{args.minutes:g}\n")
         for pattern in ("feats*.ark", "front_end.json", CHECKSUMS):

@@ -1,8 +1,8 @@
 """Join the outputs of `make_features.py --shard`, given in order."""
 
 from phoneport.formats.kaldi.data_dir import read_kaldi_dir, write_kaldi_dir
-from phoneport.formats.stores.atomic import atomic_folder, write_text
-from phoneport.workflow.corpora.data_dirs import check_new_or_ours
+from phoneport.formats.stores.atomic import write_text
+from phoneport.workflow.corpora.data_dirs import own_folder
 from phoneport.workflow.inputs import FRONT_END, read_speaker_statistics, write_speaker_statistics
 from phoneport.workflow.shared import link_or_copy
 from phoneport.workflow.step import run_step, step_parser
@@ -11,8 +11,7 @@ from phoneport.workflow.step import run_step, step_parser
 @run_step
 def main() -> None:
     args = step_parser(__doc__, "shards... out").parse_args()
-    check_new_or_ours(args.out, "*/feats.0000.ark")
-    with atomic_folder(args.out) as folder:
+    with own_folder(args.out, "*/feats.0000.ark") as folder:
         for front_end in args.shards[0].glob(f"*/{FRONT_END}"):
             out = folder / front_end.parent.name
             parts = [shard / out.name for shard in args.shards]

@@ -4,18 +4,16 @@ from phoneport.discovery.baselines import ibm_boundaries, sentencepiece_boundari
 from phoneport.discovery.corpus import word_edges
 from phoneport.discovery.reading import read_parallel
 from phoneport.discovery.writing import write_cuts
-from phoneport.formats.stores.atomic import atomic_folder
-from phoneport.workflow.corpora.data_dirs import check_new_or_ours
+from phoneport.workflow.corpora.data_dirs import own_folder
 from phoneport.workflow.step import run_step, step_parser
 
 
 @run_step
 def main() -> None:
     args = step_parser(__doc__, "phones translation out").parse_args()
-    check_new_or_ours(args.out, "ibm.txt")
     corpus, _ = read_parallel(args.phones, [args.translation])
     (source,) = corpus.translations.values()
-    with atomic_folder(args.out) as folder:
+    with own_folder(args.out, "ibm.txt") as folder:
         write_cuts(folder / "ibm.txt", corpus, word_edges(ibm_boundaries(corpus.phones, source)))
         for kind, size in vocabularies(corpus.phones):
             boundaries = sentencepiece_boundaries(corpus.phones, size, kind)

@@ -13,8 +13,7 @@ from phoneport.discovery.noise import add_errors
 from phoneport.discovery.reading import log_problems, read_parallel
 from phoneport.discovery.writing import write_tokens
 from phoneport.errors import InputError
-from phoneport.formats.stores.atomic import atomic_folder
-from phoneport.workflow.corpora.data_dirs import check_new_or_ours
+from phoneport.workflow.corpora.data_dirs import own_folder
 from phoneport.workflow.step import run_step, step_parser
 
 
@@ -27,7 +26,6 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
 
-    check_new_or_ours(args.out, "translations")
     corpus, problems = read_parallel(args.phones, [Path(path) for _, path in args.translation])
     log_problems(problems)
     shared = np.flatnonzero(np.all([text.lengths for text in corpus.translations.values()], axis=0))
@@ -42,7 +40,7 @@ def main() -> None:
         return {corpus.ids[number]: lines[number] for number in chosen}
 
     heard = add_errors(corpus.phones, args.error_percent / 100, args.seed)
-    with atomic_folder(args.out) as folder:
+    with own_folder(args.out, "translations") as folder:
         write_tokens(folder / "phones.txt", select(heard))
         for (name, _), text in zip(args.translation, corpus.translations.values(), strict=True):
             write_tokens(folder / f"translations/{name}.txt", select(text))

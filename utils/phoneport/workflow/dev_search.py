@@ -5,10 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from phoneport.formats.keywords.hits import Hit, write_hits
-from phoneport.formats.stores.atomic import atomic_folder
 from phoneport.phones.lexicon import Lexicon
 from phoneport.scoring.detection import Reference, corpus_reference, judge
-from phoneport.workflow.corpora.data_dirs import check_new_or_ours
+from phoneport.workflow.corpora.data_dirs import own_folder
 from phoneport.workflow.corpora.splits import choose_keywords
 from phoneport.workflow.inputs import load_corpus
 
@@ -26,7 +25,6 @@ def write_decided(
 ) -> None:
     """Both lists, with the decisions of the threshold that gives MTWV on dev."""
     threshold = judge(dev_hits, dev).best_threshold()
-    check_new_or_ours(folder, DEV_HITS)
-    with atomic_folder(folder) as staging:
+    with own_folder(folder, DEV_HITS) as staging:
         for name, own in ((DEV_HITS, dev_hits), (TEST_HITS, hits)):
             write_hits(staging / name, (replace(h, decision=h.score >= threshold) for h in own))

@@ -18,9 +18,8 @@ from phoneport.acoustic.gmm.model import GmmModel
 from phoneport.acoustic.storage import load_model, save_model
 from phoneport.acoustic.training_set import TrainingSet
 from phoneport.errors import InputError
-from phoneport.formats.stores.atomic import atomic_folder
 from phoneport.formats.stores.store import read_store, write_store
-from phoneport.workflow.corpora.data_dirs import check_new_or_ours
+from phoneport.workflow.corpora.data_dirs import own_folder
 
 ROUNDS = len(monophones.mono_schedule(1, 1))
 MODEL, STATISTICS = "model", "statistics"
@@ -94,7 +93,6 @@ def run_round(data: TrainingSet, number: int, previous: Sequence[Path], out: Pat
         "pdfs": np.concatenate([nothing, *pdfs]),
         "lengths": np.array(list(map(len, pdfs)), np.int64),
     }
-    check_new_or_ours(out, STATISTICS)
-    with atomic_folder(out) as folder:
+    with own_folder(out, STATISTICS) as folder:
         save_model(model, folder / MODEL)
         write_store(folder / STATISTICS, STATISTICS, header, arrays)

@@ -3,12 +3,13 @@
 import json
 import logging
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Utterance
 from phoneport.formats.kaldi.data_dir import write_kaldi_dir
-from phoneport.formats.stores.atomic import write_text
+from phoneport.formats.stores.atomic import atomic_folder, write_text
 from phoneport.formats.text.lines import read_fields
 from phoneport.phones.lexicon import Lexicon, write_lexicon
 from phoneport.workflow import SPLITS
@@ -24,6 +25,11 @@ def check_new_or_ours(folder: Path, sign: str) -> None:
     files = (path for path in folder.rglob("[!.]*") if path.is_file())
     if not any(folder.glob(sign)) and any(files):
         raise InputError("exists and holds other files", folder, remedy="Choose another folder")
+
+
+def own_folder(folder: Path, sign: str) -> AbstractContextManager[Path]:
+    check_new_or_ours(folder, sign)
+    return atomic_folder(folder)
 
 
 def read_durations(folder: Path) -> dict[str, float]:

@@ -12,8 +12,8 @@ from phoneport.errors import InputError
 from phoneport.formats.audio.samples import duration
 from phoneport.formats.corpus import Utterance
 from phoneport.formats.kaldi.data_dir import write_kaldi_dir
-from phoneport.formats.stores.atomic import atomic_folder, write_text
-from phoneport.workflow.corpora.data_dirs import check_new_or_ours
+from phoneport.formats.stores.atomic import write_text
+from phoneport.workflow.corpora.data_dirs import own_folder
 
 log = logging.getLogger(__name__)
 GROUPS = "utt2group"
@@ -42,7 +42,6 @@ def script_words(text: str) -> tuple[str, ...]:
 
 def write_prompts(folder: Path, prompts: Iterable[Prompt]) -> None:
     """The usable prompts, with a table `utt2group` beside Kaldi's."""
-    check_new_or_ours(folder, GROUPS)
     utterances, groups, left_out = {}, {}, Counter[str]()
     for prompt in prompts:
         key = f"{prompt.speaker}-{re.sub(r'[^A-Za-z0-9]', '_', prompt.name)}"
@@ -58,6 +57,6 @@ def write_prompts(folder: Path, prompts: Iterable[Prompt]) -> None:
     log.info("%d utterances; left out: %s", len(utterances), dict(left_out))
     if not utterances:
         raise InputError("no line of the script has a usable recording")
-    with atomic_folder(folder) as staging:
+    with own_folder(folder, GROUPS) as staging:
         write_kaldi_dir(staging, utterances.values())
         write_text(staging / GROUPS, "".join(f"{k} {v}\n" for k, v in sorted(groups.items())))
