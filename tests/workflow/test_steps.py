@@ -2,12 +2,15 @@ import shutil
 
 import numpy as np
 import pytest
+from handmade import write
 
 from phoneport.acoustic.decoding.lattice import best_phones
 from phoneport.acoustic.features import FrontEnd, extract
 from phoneport.acoustic.storage import load_model
 from phoneport.errors import InputError
 from phoneport.formats.kaldi.ark import read_scp
+from phoneport.formats.keywords.hits import Hit
+from phoneport.formats.keywords.nist import write_kwslist
 from phoneport.formats.recognisers.slf import read_slf
 from phoneport.scoring.results import read_findings
 from phoneport.workflow import ROOT
@@ -113,3 +116,16 @@ def test_search_steps_find_the_keywords(data, step):
     for utterance in load_corpus(data / "data/test").utterances:
         said = best_phones(read_slf(data / f"slf/{utterance.id}.slf"))
         assert "".join(said) == "".join(utterance.words)
+
+
+def test_a_kwslist_is_scored_with_its_ecf_kwlist_and_rttm(step, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    excerpt = '<excerpt audio_filename="a.sph" tbeg="0" dur="4004" source_type="splitcts"/>'
+    write(tmp_path / "e.xml", f"<ecf>{excerpt}</ecf>")
+    write(tmp_path / "k.xml", '<kwlist><kw kwid="1"><kwtext>voda</kwtext></kw></kwlist>')
+    write(tmp_path / "r", "".join(f"LEXEME a 1 {t} 1 Voda lex <NA> <NA>\n" for t in (1, 5)))
+    hits = [Hit("voda", "a", start, start + 1, 1) for start in (1, 9, 5000)]
+    write_kwslist(tmp_path / "h.xml", hits, {"1": "voda"})
+    step("09_score/score_search.py --system mine h.xml --ecf e.xml --rttm r k.xml out")
+    values = {r.measure: r.value for r in read_findings([tmp_path / "out"]).results}
+    assert values["ATWV"] == pytest.approx(1 / 2 - 999.9 / 2000)

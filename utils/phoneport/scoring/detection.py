@@ -11,38 +11,26 @@ detection rate between 0 and 10 false alarms per keyword-hour.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from phoneport.errors import InputError
-from phoneport.formats.audio.samples import duration
-from phoneport.formats.corpus import Utterance
-from phoneport.formats.kaldi.ctm import Token
 from phoneport.formats.keywords.hits import Hit
-from phoneport.formats.keywords.nist import Excerpt
 from phoneport.scoring.bootstrap import bootstrap
+from phoneport.scoring.occurrences import TOLERANCE_SECONDS, Reference, Span
+from phoneport.scoring.occurrences import corpus_reference as corpus_reference
+from phoneport.scoring.occurrences import find_occurrences as find_occurrences
+from phoneport.scoring.occurrences import timed_reference as timed_reference
 from phoneport.scoring.results import Result
 
 BETA = 999.9
-TOLERANCE_SECONDS = 0.5
 FOM_FALSE_ALARMS = 10
 MEASURES = ("DR@1", "DR@10", "FOM", "ATWV", "MTWV")
-
-Span = tuple[float, float]
-
-
-@dataclass(frozen=True)
-class Reference:
-    """`spans` are the occurrences by (keyword, recording); `seconds` is the audio searched."""
-
-    keywords: Sequence[str]
-    spans: Mapping[tuple[str, str], Sequence[Span]]
-    seconds: float
 
 
 @dataclass(frozen=True)
@@ -139,73 +127,38 @@ class Judged:
         ]
 
 
+def _paired(hits: Sequence[Hit], spans: Sequence[Span]) -> np.ndarray:
+    """The places in `hits` of those that F4DE pairs with an occurrence, by its own weights."""
+    start, end, score = np.array([(hit.start, hit.end, hit.score) for hit in hits]).T[..., None]
+    # Rounded as F4DE rounds, which decides the hits that lie exactly at the limit.
+    first, last = np.round(spans, 4).T
+    middle = start + np.round(end - start, 6) / 2
+    near = (first - TOLERANCE_SECONDS <= middle) & (middle <= last + TOLERANCE_SECONDS)
+    overlap = (np.minimum(end, last) - np.maximum(start, first)) / np.maximum(last - first, 1e-5)
+    merit = (score - score.min()) / max(np.ptp(score), 1e-5)
+    weights = near * (1 + 1e-6 * merit + 1e-8 * overlap)
+    rows, columns = linear_sum_assignment(weights, maximize=True)
+    return np.asarray(rows[near[rows, columns]])
+
+
 def judge(hits: Iterable[Hit], reference: Reference) -> Judged:
-    """A hit is right if its midpoint is within 0.5 s of an occurrence that no better hit took."""
+    """A hit may be paired with an occurrence that its midpoint is within 0.5 s of.
+
+    As many pairs as possible are made. Among hits that compete, the best score wins.
+    """
     numbers = {keyword: n for n, keyword in enumerate(dict.fromkeys(reference.keywords))}
     occurrences = np.zeros(len(numbers), np.int64)
-    free = {key: list(spans) for key, spans in reference.spans.items() if key[0] in numbers}
-    for (keyword, _), spans in free.items():
-        occurrences[numbers[keyword]] += len(spans)
+    for (keyword, _), spans in reference.spans.items():
+        if keyword in numbers:
+            occurrences[numbers[keyword]] += len(spans)
     if not occurrences.any():
         raise InputError("none of the keywords occurs in the reference transcripts")
     ranked = sorted((hit for hit in hits if hit.keyword in numbers), key=lambda hit: -hit.score)
-    correct = np.zeros(len(ranked), bool)
+    rivals, correct = defaultdict(list), np.zeros(len(ranked), bool)
     for rank, hit in enumerate(ranked):
-        spans, middle = free.get((hit.keyword, hit.recording), []), (hit.start + hit.end) / 2
-        for start, end in spans:
-            if start - TOLERANCE_SECONDS <= middle <= end + TOLERANCE_SECONDS:
-                spans.remove((start, end))
-                correct[rank] = True
-                break
+        rivals[hit.keyword, hit.recording].append(rank)
+    for key, ranks in rivals.items():
+        if spans := reference.spans.get(key, ()):
+            correct[np.array(ranks)[_paired([ranked[rank] for rank in ranks], spans)]] = True
     keywords = np.array([numbers[hit.keyword] for hit in ranked], np.int64)
     return Judged(ranked, keywords, correct, occurrences, reference.seconds)
-
-
-def find_occurrences(
-    keywords: Sequence[str], passages: Iterable[tuple[str, Sequence[tuple[str, float, float]]]]
-) -> dict[tuple[str, str], list[Span]]:
-    """Spans of keywords and phrases in passages: (recording, its (word, start, end) in order).
-
-    As in NIST's scoring, a phrase's words are at most 0.5 s apart.
-    """
-    by_first_word = defaultdict(list)
-    for keyword in dict.fromkeys(keywords):
-        by_first_word[keyword.split()[0]].append(keyword)
-    spans = defaultdict(list)
-    for recording, words in passages:
-        for place, (word, start, _) in enumerate(words):
-            for keyword in by_first_word.get(word, ()):
-                run = words[place : place + len(keyword.split())]
-                close = all(b[1] - a[2] <= TOLERANCE_SECONDS for a, b in pairwise(run))
-                if close and [entry[0] for entry in run] == keyword.split():
-                    spans[keyword, recording].append((start, run[-1][2]))
-    return dict(spans)
-
-
-def timed_reference(
-    keywords: Sequence[str], words: Iterable[Token], excerpts: Sequence[Excerpt]
-) -> Reference:
-    """From word times, as in an RTTM file. Only words whose midpoint is in an excerpt count."""
-    searched, passages = defaultdict(list), defaultdict(list)
-    for excerpt in excerpts:
-        searched[excerpt.recording].append(excerpt)
-    for word in sorted(words, key=lambda word: word.start):
-        if any(e.start <= (word.start + word.end) / 2 <= e.end for e in searched[word.recording]):
-            passages[word.recording, word.speaker].append((word.text, word.start, word.end))
-    spans = find_occurrences(keywords, ((key[0], words) for key, words in passages.items()))
-    return Reference(keywords, spans, sum(excerpt.end - excerpt.start for excerpt in excerpts))
-
-
-def corpus_reference(
-    keywords: Sequence[str], utterances: Sequence[Utterance], words: Iterable[Token] | None = None
-) -> Reference:
-    """Without word times, each occurrence spans the whole utterance whose transcript has it."""
-    excerpts = [Excerpt(u.recording, u.start, u.start + duration(u)) for u in utterances]
-    if words is not None:
-        return timed_reference(keywords, words, excerpts)
-    passages = (
-        (e.recording, [(word, e.start, e.end) for word in utterance.words or ()])
-        for utterance, e in zip(utterances, excerpts, strict=True)
-    )
-    seconds = sum(excerpt.end - excerpt.start for excerpt in excerpts)
-    return Reference(keywords, find_occurrences(keywords, passages), seconds)

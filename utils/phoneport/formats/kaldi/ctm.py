@@ -23,6 +23,7 @@ class Token:
     speaker: str = ""
     channel: int | None = None
     confidence: float | None = None
+    subtype: str = "lex"  # in an RTTM, also frag for a fragment, fp for a filled pause, and others
 
 
 def write_ctm(path: Path, tokens: Iterable[Token]) -> None:
