@@ -17,6 +17,10 @@ NETWORK_PHONES = {
     ]
     for target in NETWORK_TARGETS
 }
+NETWORK_DRAFTS = {
+    target: [(name, train, path.replace("decoded", "drafts", 1)) for name, train, path in rows]
+    for target, rows in NETWORK_PHONES.items()
+}
 NETWORK_HITS = {
     target: [
         (
@@ -30,6 +34,7 @@ NETWORK_HITS = {
 for target in NETWORK_TARGETS:
     if NETWORK_PHONES[target]:
         FINDINGS.append(f"findings/network_phones.{target}.json")
+        FINDINGS.append(f"findings/network_drafts.{target}.json")
     FINDINGS.append(f"findings/network_search.{target}.json")
 
 
@@ -47,6 +52,21 @@ rule score_network_phones:
         language=target_language(config),
     shell:
         step("09_score/score_phones.py", "{params} {input.data} {input.lexicon} {output}")
+
+
+rule score_network_drafts:
+    input:
+        systems=lambda w: [path for _, *paths in NETWORK_DRAFTS[w.target] for path in paths],
+        data="data/{target}/test",
+    output:
+        "findings/network_drafts.{target}.json",
+    log:
+        "log/score/network_drafts.{target}.log",
+    params:
+        systems=lambda w: system_options(NETWORK_DRAFTS[w.target]),
+        language=target_language(config),
+    shell:
+        step("09_score/score_drafts.py", "{params} {input.data} {output}")
 
 
 rule score_network_search:

@@ -7,7 +7,7 @@ import pytest
 
 from phoneport.errors import InputError
 from phoneport.scoring.bootstrap import ratio_interval
-from phoneport.scoring.error_rate import count_errors
+from phoneport.scoring.error_rate import count_errors, text_errors
 
 
 def test_counts_each_kind_of_error():
@@ -56,3 +56,9 @@ def test_interval_of_a_proportion_matches_the_normal_approximation():
     low, high = ratio_interval([1] * 120 + [0] * 280, [1] * 400)
     margin = 1.96 * (0.3 * 0.7 / 400) ** 0.5
     assert (low, high) == pytest.approx((0.3 - margin, 0.3 + margin), abs=0.006)
+
+
+def test_a_missing_space_is_one_character_and_two_words():
+    errors = text_errors({"u": ["ari", "<unk>", "kan", "mana"]}, {"u": ["ari", "kanmana"]})
+    counts = {measure: (e.errors.sum(), e.lengths.sum()) for measure, e in errors.items()}
+    assert counts == {"CER %": (1, 12), "WER %": (2, 3)}

@@ -80,7 +80,7 @@ def draft(
 
 
 def _words(sentences: Iterable[Sentence]) -> list[Span]:
-    return [Span(w.text, w.start, w.end) for sentence in sentences for w in sentence.words]
+    return [Span(w.text, w.start, w.end, w.confidence) for s in sentences for w in s.words]
 
 
 def _as_tiers(utterance: Utterance, sentences: Sequence[Sentence]) -> Iterator[Labelled]:

@@ -73,7 +73,9 @@ class Output:
         first = ((utterance, next(iter(levels.values()))) for utterance, levels in labelled)
         if self.format == "ctm":
             tokens = (
-                Token(u.recording, s.start, s.end, s.text, channel=u.channel)
+                Token(
+                    u.recording, s.start, s.end, s.text, channel=u.channel, confidence=s.confidence
+                )
                 for u, spans in first
                 for s in spans
             )

@@ -4,13 +4,13 @@ import logging
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Unpack
 
 from phoneport.acoustic import methods
 from phoneport.acoustic.decoding.mismatch import mismatched
-from phoneport.acoustic.drafting.learning import learn_writing
+from phoneport.acoustic.drafting.learning import for_drafting
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.neural.resume import discard_checkpoints
 from phoneport.acoustic.storage import UNIVERSAL, save_model
@@ -115,16 +115,28 @@ def _sentences(path: Path, lexicon: Lexicon, encoding: str | None) -> list[list[
     """Each line's words. What cannot be said with the lexicon's phones ends a sentence."""
     sentences: list[list[str]] = []
     known: dict[str, bool] = {}
+    phones = set(lexicon.phones)
+    # Such as a verse's Gen.1.1, unless the spelling has digits, as some do for tones.
+    with_digits = sum(any(map(str.isdigit, word)) for word in lexicon.entries)
+    numbers_are_labels = 20 * with_digits < len(lexicon.entries)
+
+    @cache
+    def sayable(token: str) -> tuple[str, ...] | None:
+        if numbers_are_labels and any(map(str.isdigit, token)):
+            return None
+        words = lexicon.words(token)
+        for word in (word for word in words if word not in known):
+            try:
+                known[word] = phones.issuperset(lexicon.pronounce(word)[0])
+            except InputError:
+                known[word] = False
+        return words if all(known[word] for word in words) else None
+
     for _, line in read_lines(path, encoding):
         sentences.append([])
-        for word in (word for token in line.split() for word in lexicon.words(token)):
-            if word not in known:
-                try:
-                    known[word] = set(lexicon.pronounce(word)[0]) <= set(lexicon.phones)
-                except InputError:
-                    known[word] = False
-            if known[word]:
-                sentences[-1].append(word)
+        for words in map(sayable, line.split()):
+            if words is not None:
+                sentences[-1] += words
             else:
                 sentences.append([])
     if not any(known.values()):
@@ -170,8 +182,7 @@ def _make(
     kept = set_aside(corpus, model.made.get("too_short", ()), unlike)
     explain_many(len(unlike), len(corpus.utterances))
     usable(kept, named=len(corpus.problems))
-    transcripts = [utterance.words or () for utterance in corpus.utterances]
-    save_model(replace(model, writing=learn_writing(model, transcripts, extras.text)), out)
+    save_model(for_drafting(model, kept.utterances, extras.text), out)
     return summarise(kept, [out])
 
 

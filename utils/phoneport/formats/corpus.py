@@ -30,6 +30,7 @@ class Utterance:
     `end` is None for "to the end of the file"; `words` is None where there is no transcript.
     `source` is the file that the transcript came from, for messages. `translation` is the free
     translation that the same file gives, if any. `channel` counts from 0, and is None for the mix.
+    `typed` keeps the transcript as it stood, once `words` are only the spoken words.
     """
 
     id: str
@@ -42,6 +43,7 @@ class Utterance:
     source: Path | None = field(default=None, compare=False)
     translation: str = field(default="", compare=False)
     channel: int | None = None
+    typed: str = field(default="", compare=False, repr=False)
 
     @property
     def own_speaker(self) -> str:

@@ -26,10 +26,13 @@ def read_words(corpus: Corpus, lexicon: Lexicon, marks: Marks | None = None) -> 
     # A speaker who is only named after a recording or a tier labels no turn.
     named = {u.speaker for u in corpus.utterances if u.speaker != u.recording}
     conventions = Conventions.of(texts, (name for name in named if name[:1].isupper()))
-    return corpus.keeping(
-        replace(u, words=conventions.words(" ".join(u.words), lexicon, marks)) if u.words else u
-        for u in corpus.utterances
-    )
+
+    def read(utterance: Utterance) -> Utterance:
+        typed = " ".join(utterance.words or ())
+        words = conventions.words(typed, lexicon, marks)
+        return replace(utterance, words=words, typed=utterance.typed or typed)
+
+    return corpus.keeping(read(u) if u.words else u for u in corpus.utterances)
 
 
 def _no_sound(phone: str, lexicon: Lexicon) -> InputError:

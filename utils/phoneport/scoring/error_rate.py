@@ -1,4 +1,4 @@
-"""Phone and word error rates, aligned as NIST's sclite aligns them."""
+"""Phone, character and word error rates, aligned as NIST's sclite aligns them."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import numpy as np
 
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Utterance
-from phoneport.phones.lexicon import Lexicon
+from phoneport.phones.lexicon import UNKNOWN, Lexicon
 from phoneport.scoring.bootstrap import ratio_interval
 from phoneport.scoring.results import Result
 
@@ -109,3 +109,12 @@ def reference_phones(utterances: Iterable[Utterance], lexicon: Lexicon) -> dict[
         for utterance in utterances
         if utterance.words is not None
     }
+
+
+def text_errors(
+    references: Mapping[str, Sequence[str]], drafts: Mapping[str, Sequence[str]]
+) -> dict[str, ErrorCounts]:
+    """By measure, from each utterance's words. The spaces between words are characters too."""
+    said = {key: [word for word in words if word != UNKNOWN] for key, words in references.items()}
+    spelt = ({key: " ".join(words) for key, words in side.items()} for side in (said, drafts))
+    return {"CER %": count_errors(*spelt), "WER %": count_errors(said, drafts)}

@@ -37,6 +37,7 @@ class Span:
     text: str
     start: float
     end: float
+    confidence: float | None = None
 
 
 def alignment_graph(model: AcousticModel, transcript: Transcript) -> SearchGraph:

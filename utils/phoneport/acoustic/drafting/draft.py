@@ -8,6 +8,7 @@ from phoneport.acoustic.drafting.cutting import as_sentences, at_pauses
 from phoneport.acoustic.drafting.learning import writing_of
 from phoneport.acoustic.drafting.reader import Heard, PhoneReader, WordReader
 from phoneport.acoustic.drafting.sentences import DraftWord, Sentence
+from phoneport.acoustic.drafting.speech import evidence, spoken
 from phoneport.acoustic.features import extract
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.spectra import FRAME_OFFSET
@@ -16,10 +17,13 @@ from phoneport.formats.corpus import Utterance
 from phoneport.parallel import progress, thread_map
 
 
-def _timed(model: AcousticModel, piece: Utterance, heard: Sequence[Heard]) -> list[DraftWord]:
-    """With the corrections that `align` makes for paths that start a phone early."""
-    words, last = [], piece.start + duration(piece)
+def _timed(
+    model: AcousticModel, piece: Utterance, heard: Sequence[Heard]
+) -> Iterator[tuple[DraftWord, slice]]:
+    """Words and their frames, with the corrections of `align` for phones that start early."""
+    end, last = piece.start, piece.start + duration(piece)
     for place, (text, first, after, confidence) in enumerate(heard):
+        earliest = end
         start, end = (piece.start + FRAME_OFFSET + t * model.frame_shift for t in (first, after))
         if place and heard[place - 1].end == first:
             start += model.early_by[0]
@@ -28,10 +32,9 @@ def _timed(model: AcousticModel, piece: Utterance, heard: Sequence[Heard]) -> li
         if place + 1 < len(heard) and heard[place + 1].start == after:
             end += model.early_by[0]
         end = min(round(end, 3), last)
-        start = max(min(round(start, 3), end - 0.01), words[-1].end if words else piece.start)
+        start = max(min(round(start, 3), end - 0.01), earliest)
         if start < end:
-            words.append(DraftWord(text, start, end, round(confidence, 3)))
-    return words
+            yield DraftWord(text, start, end, round(confidence, 3)), slice(first, after)
 
 
 def draft_each(
@@ -44,12 +47,14 @@ def draft_each(
     pieces = [piece for group in groups for piece in group]
     features = extract(pieces, model.front_end)
 
-    def read(number: int) -> list[DraftWord]:
-        return _timed(model, pieces[number], reader(model.scores(features[number])))
+    def read(number: int) -> list[tuple[DraftWord, float]]:
+        scores = model.scores(features[number])
+        words = _timed(model, pieces[number], reader(scores))
+        return [(word, evidence(model, scores[frames])) for word, frames in words]
 
     found = iter(progress(thread_map(read, range(len(pieces))), "drafting", len(pieces)))
     for utterance, group in zip(utterances, groups, strict=True):
-        words = list(chain.from_iterable(islice(found, len(group))))
+        words = spoken(list(chain.from_iterable(islice(found, len(group)))))
         yield utterance, as_sentences(utterance, list(at_pauses(words)))
 
 

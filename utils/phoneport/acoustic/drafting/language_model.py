@@ -15,7 +15,6 @@ from phoneport.phones.writing import ANY, SPACE, Writing
 SOURCES = 2
 # Only scripts without spaces have many words that are longer.
 _LONGEST_GRAM = 24
-BOOST = 0.0
 
 
 class LanguageModel(NamedTuple):
@@ -55,7 +54,6 @@ def _discounts(counts: np.ndarray) -> np.ndarray:
     """Chen and Goodman's, for counts of 0, 1, 2 and more; kept sane on little text."""
     n, c = np.bincount(counts.clip(0, 5), minlength=6) + 1.0, np.arange(1, 4)
     estimates = c - (c + 1) * n[1] / (n[1] + 2 * n[2]) * n[c + 1] / n[c]
-    estimates += BOOST * (c - estimates)
     return np.append(0, estimates.clip(0.3 * c, 0.98 * c))
 
 
@@ -69,13 +67,13 @@ def _grams(writing: Writing) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.nda
     # The n-gram that starts at each place, as far as it has grown.
     node = writing.pairs[pair, 0]
     for depth in range(_LONGEST_GRAM):
+        if not len(starts):
+            break
         keys = node[starts].astype(np.int64) * size + stream[starts + depth]
         order = np.argsort(keys, kind="stable")
         starts, keys = starts[order], keys[order]
         new = np.diff(keys, prepend=-1) != 0
         firsts, weights = np.flatnonzero(new), weight[starts + depth]
-        if not len(firsts):
-            break
         parents.append(node[starts[firsts]])
         units.append(stream[starts[firsts] + depth])
         shorter.append(node[starts[firsts] + min(depth, 1)])
@@ -151,3 +149,20 @@ def step(model: LanguageModel, history: int, unit: int, units: int) -> tuple[flo
         weight *= model.backoff[history]
         root, history = history, model.shorter[history]
     return chance + weight / units, root if state < 0 else state
+
+
+@njit(cache=True, nogil=True)
+def _walk(
+    model: LanguageModel, root: int, stream: np.ndarray, pair: np.ndarray, units: int
+) -> np.ndarray:
+    found, history = np.empty(len(stream)), root
+    for at in range(len(stream)):
+        history = history if at and pair[at] == pair[at - 1] else root
+        found[at], history = step(model, history, stream[at], units)
+    return found
+
+
+def chances(model: LanguageModel, source: int, other: Writing) -> tuple[np.ndarray, np.ndarray]:
+    """The probability by one source of each unit in the words of `other`, and the unit's count."""
+    stream, pair, counts = spell_out(other)
+    return _walk(model, source, stream, pair, len(other.units))[counts > 0], counts[counts > 0]

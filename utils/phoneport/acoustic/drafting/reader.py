@@ -18,7 +18,9 @@ from phoneport.phones.writing import Writing
 WEIGHT = 1.8
 # Log factors for each letter, pause, known word and new word.
 BONUSES = (-0.2, 0.0, 0.0, -0.7)
-BEAM, WIDTH, READINGS = 10.0, 300, 100
+BEAM, WIDTH, READINGS = 10.0, 300, 200
+# Fitted on dev data in Kichwa, Czech and Yoruba, with five minutes of each to adapt on.
+_RIGHT_ODDS, _ODDS_POWER = 0.27, 0.84
 # No state is impossible, so that some path always goes on.
 _FLOOR = -15.0
 # Units that are written alike are one character while readings are compared.
@@ -32,6 +34,12 @@ class Heard(NamedTuple):
     start: int
     end: int
     confidence: float
+
+
+def _sure(share: float) -> float:
+    """The probability that a word is right, from the share of the readings that have it."""
+    odds = _RIGHT_ODDS * ((share + 0.01) / (1.01 - share)) ** _ODDS_POWER
+    return float(odds / (1 + odds))
 
 
 def _pdfs_by_state(model: AcousticModel) -> np.ndarray:
@@ -85,7 +93,7 @@ class WordReader:
         counts, frames = Counter[str](), {}
         for first, last in pairwise(starts):
             own = units[first:last][written[first:last]]
-            text = "".join([self._characters[unit] for unit in own[:, 0].tolist()]).rstrip()
+            text = "".join([self._characters[unit] for unit in own[:, 0].tolist()]).rstrip(" ")
             counts[text] += 1
             frames[text] = own[: len(text), 1:]
         return counts, frames
@@ -94,7 +102,7 @@ class WordReader:
         if not len(scores):
             return []
         readings, frames = self._readings(scores)
-        if not (text := consensus(readings)):
+        if not (text := " ".join(consensus(readings).split())):
             return []
         timed = [frames[other][places(text, other)] for other in readings if other]
         edges = np.median(timed, axis=0).round().astype(int).tolist()
@@ -102,7 +110,7 @@ class WordReader:
         for word, share in zip(text.split(), agreement(text, readings), strict=True):
             start = max(edges[at][0], before)
             before = max(edges[at + len(word) - 1][1], start + 1)
-            heard.append(Heard(nfc(word.translate(self._letters)), start, before, share))
+            heard.append(Heard(nfc(word.translate(self._letters)), start, before, _sure(share)))
             at += len(word) + 1
         return heard
 

@@ -1,0 +1,58 @@
+"""Telling speech from the words that a network hears in music and noise.
+
+In speech the best phone beats silence by a wide margin, even over loud music. In other sound the
+network is unsure of everything, and the margin is about a third of that.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from phoneport.acoustic.drafting.sentences import DraftWord
+from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.neural.model import NetworkModel
+
+MARGIN_KEY = "speech_margin"
+# Of the bundled network, and of those that were adapted from it without measuring theirs.
+_USUAL_MARGIN = 13.0
+# Speech has more than this share of the margin that the model has on its own transcripts.
+_SHARE = 0.58
+# The evidence that it takes to change between speech and other sound: with no pause,
+# and after a long one.
+_CHANGE, _CHANGE_AT_PAUSE = 0.4, 0.07
+
+
+def _margins(model: AcousticModel, scores: np.ndarray) -> np.ndarray:
+    """[frames]: the best phone's score less that of silence."""
+    return np.asarray(scores[:, model.states :].max(axis=1) - scores[:, : model.states].max(axis=1))
+
+
+def usual_margin(model: AcousticModel, speech: Iterable[np.ndarray]) -> float:
+    """The mean margin in the features of transcribed speech, where it is not silent."""
+    found = np.concatenate([_margins(model, model.scores(features)) for features in speech])
+    return round(float(found[found > 0].mean()), 2) if (found > 0).any() else 0.0
+
+
+def evidence(model: AcousticModel, scores: np.ndarray) -> float:
+    """For speech in the scores of one word, or against it. A GMM has no way to tell."""
+    usual, seconds = model.made.get(MARGIN_KEY, _USUAL_MARGIN), len(scores) * model.frame_shift
+    if not (isinstance(model, NetworkModel) and usual and seconds):
+        return seconds
+    return float(seconds * np.log(max(_margins(model, scores).mean() / (_SHARE * usual), 0.01)))
+
+
+def spoken(words: Sequence[tuple[DraftWord, float]]) -> list[DraftWord]:
+    """Of words with their evidence, those on the best path through speech and other sound."""
+    # A path starts and ends in speech, so a short clip has the benefit of the doubt.
+    best, changed, before = [-np.inf, 0.0], [], -np.inf
+    for word, found in words:
+        cost = _CHANGE_AT_PAUSE + _CHANGE * np.exp(-max(word.start - before, 0) / 0.2)
+        changed.append([best[1] - cost > best[0], best[0] - cost > best[1]])
+        best = [max(best[0], best[1] - cost), max(best[1], best[0] - cost) + found]
+        before = word.end
+    kept, is_speech = [], bool(best[1] > best[0] - _CHANGE_AT_PAUSE)
+    for (word, _), changes in zip(reversed(words), reversed(changed), strict=True):
+        if is_speech:
+            kept.append(word)
+        is_speech ^= bool(changes[is_speech])
+    return kept[::-1]
