@@ -16,7 +16,7 @@ from phoneport.cli.main import main
 from phoneport.formats.annotations.reader import read_tiers
 from phoneport.formats.corpus import Utterance
 
-SENTENCES = [["mata", "kisu"], ["tuka", "a'u", "simi"], [KEYWORD], ["kam", "umi", "it"]]
+SENTENCES = [["mata", "kisu"], ["sutam", "a'u", "simi"], [KEYWORD], ["kam", "umi", "it"]]
 TEXTS = [" ".join(sentence) for sentence in SENTENCES]
 
 

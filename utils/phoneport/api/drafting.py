@@ -53,8 +53,8 @@ def _to_draft(path: PathLike, everything: bool, options: CorpusOptions) -> tuple
     if not (gaps := untranscribed(whole.utterances, done.utterances)):
         remedy = "Add --all to draft what is transcribed too"
         raise InputError("is transcribed throughout", whole.path, remedy=remedy)
-    if seconds := sum(duration(utterance) for utterance in done.utterances if utterance.words):
-        log.info("Leaving %.1f transcribed minutes alone (--all drafts them too)", seconds / 60)
+    if count := sum(bool(utterance.words) for utterance in done.utterances):
+        log.info("Transcribed stretches that are left alone: %d (--all drafts them too)", count)
     return whole, replace(whole, utterances=tuple(gaps))
 
 

@@ -16,10 +16,12 @@ MARGIN_KEY = "speech_margin"
 # Of the bundled network, and of those that were adapted from it without measuring theirs.
 _USUAL_MARGIN = 13.0
 # Speech has more than this share of the margin that the model has on its own transcripts.
-_SHARE = 0.58
+_SHARE = 0.55
+# Noise is heard as many very short words, so each needs this much evidence to break even.
+_WORD_COST = 0.03
 # The evidence that it takes to change between speech and other sound: with no pause,
 # and after a long one.
-_CHANGE, _CHANGE_AT_PAUSE = 0.4, 0.07
+_CHANGE, _CHANGE_AT_PAUSE = 0.4, 0.04
 
 
 def _margins(model: AcousticModel, scores: np.ndarray) -> np.ndarray:
@@ -38,7 +40,8 @@ def evidence(model: AcousticModel, scores: np.ndarray) -> float:
     usual, seconds = model.made.get(MARGIN_KEY, _USUAL_MARGIN), len(scores) * model.frame_shift
     if not (isinstance(model, NetworkModel) and usual and seconds):
         return seconds
-    return float(seconds * np.log(max(_margins(model, scores).mean() / (_SHARE * usual), 0.01)))
+    ratio = _margins(model, scores).mean() / (_SHARE * usual)
+    return float(seconds * np.log(max(ratio, 0.01))) - _WORD_COST
 
 
 def spoken(words: Sequence[tuple[DraftWord, float]]) -> list[DraftWord]:
