@@ -19,9 +19,15 @@ def words_after(pauses):
 
 def test_the_consensus_need_not_be_any_one_reading():
     readings = {"kam mana": 3, "kan nana": 3, "kanmana": 2, "kan manas": 2}
-    assert consensus(readings) == "kan mana"
+    assert consensus(readings, 9) == "kan mana"
     assert agreement("kan mana", readings) == pytest.approx([0.5, 0.3])
     assert places("kan mana", "xkanmana").tolist() == [1, 2, 3, 4, 4, 5, 6, 7]
+
+
+def test_a_word_that_is_too_long_is_parted_where_most_readings_part_it():
+    readings = {"kan manakuna": 4, "kanmana kuna": 3, "kanman akuna": 3}
+    assert consensus(readings, 11) == "kanmanakuna"
+    assert consensus(readings, 8) == "kan manakuna"
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,8 @@
-"""One reading from many: the letters that most of them agree on."""
+"""One reading from many: the letters that most of them agree on, and then the spaces."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from itertools import accumulate
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
@@ -20,16 +21,16 @@ def _voted(pivot: str, readings: Mapping[str, int]) -> str:
             if place != before:
                 changes[place]["" if kind == "delete" else reading[source]] += count
             before = place
-    places = ["", *(x for letter in pivot for x in (letter, ""))]
+    slots = ["", *(x for letter in pivot for x in (letter, ""))]
     for place, votes in changes.items():
         ((rival, count),) = votes.most_common(1)
         if count > total - votes.total():
-            places[place] = rival
-    return " ".join("".join(places).split())
+            slots[place] = rival
+    return "".join(slots)
 
 
-def consensus(readings: Mapping[str, int]) -> str:
-    """A text with few expected errors against these readings, which have counts."""
+def _median(readings: Mapping[str, int]) -> str:
+    """A text with few errors against these readings."""
 
     def errors(text: str) -> int:
         return sum(n * Levenshtein.distance(text, reading) for reading, n in readings.items())
@@ -40,6 +41,34 @@ def consensus(readings: Mapping[str, int]) -> str:
             break
         best = voted
     return best
+
+
+def _parted(letters: str, spaces: np.ndarray, long_word: float) -> list[str]:
+    """`spaces` is the share of readings with a space before each letter.
+
+    A majority puts one there. Where a break is sure but its place is not, no place has that, so
+    the longer a word is beyond `long_word`, the fewer votes part it.
+    """
+    if len(letters) < 2:
+        return [letters]
+    at = 1 + int(spaces[1 : len(letters)].argmax())
+    if spaces[at] <= min(1, long_word / len(letters)) ** 2 / 2:
+        return [letters]
+    return _parted(letters[:at], spaces, long_word) + _parted(letters[at:], spaces[at:], long_word)
+
+
+def consensus(readings: Mapping[str, int], long_word: float) -> str:
+    """`readings` have counts. Few of the language's words have more letters than `long_word`."""
+    unspaced = Counter[str]()
+    for reading, count in readings.items():
+        unspaced[reading.replace(" ", "")] += count
+    if not (letters := _median(unspaced)):
+        return ""
+    spaces = np.zeros(len(letters))
+    for reading, count in readings.items():
+        if starts := list(accumulate(map(len, reading.split()[:-1]))):
+            spaces[places(reading.replace(" ", ""), letters)[starts]] += count
+    return " ".join(_parted(letters, spaces / unspaced.total(), long_word))
 
 
 def agreement(text: str, readings: Mapping[str, int]) -> list[float]:

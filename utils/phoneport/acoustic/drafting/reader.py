@@ -12,7 +12,7 @@ from phoneport.acoustic.drafting.consensus import agreement, consensus, places
 from phoneport.acoustic.drafting.language_model import estimate
 from phoneport.acoustic.model import AcousticModel
 from phoneport.phones.spelling import nfc
-from phoneport.phones.writing import Writing
+from phoneport.phones.writing import SPACE, Writing
 
 # The language model weighs this many times as much as the model's phone n-gram.
 WEIGHT = 1.8
@@ -21,6 +21,8 @@ BONUSES = (-0.2, 0.0, 0.0, -0.7)
 BEAM, WIDTH, READINGS = 10.0, 300, 200
 # Fitted on dev data in Kichwa, Czech and Yoruba, with five minutes of each to adapt on.
 _RIGHT_ODDS, _ODDS_POWER = 0.27, 0.84
+# So many of the readings give the times.
+_TIMED = 15
 # No state is impossible, so that some path always goes on.
 _FLOOR = -15.0
 # Units that are written alike are one character while readings are compared.
@@ -40,6 +42,14 @@ def _sure(share: float) -> float:
     """The probability that a word is right, from the share of the readings that have it."""
     odds = _RIGHT_ODDS * ((share + 0.01) / (1.01 - share)) ** _ODDS_POWER
     return float(odds / (1 + odds))
+
+
+def _long_word(writing: Writing, written: np.ndarray) -> float:
+    """The number of `written` units that one word in ten exceeds."""
+    lengths = np.diff(written[writing.words].cumsum()[writing.words == SPACE], prepend=0) - 1
+    _, _, words, counts = writing.pairs.T
+    shorter = np.bincount(lengths[words], counts).cumsum()
+    return float(np.searchsorted(shorter, 0.9 * shorter[-1]))
 
 
 def _pdfs_by_state(model: AcousticModel) -> np.ndarray:
@@ -69,6 +79,8 @@ class WordReader:
         for _, letters in writing.units:
             characters.setdefault(letters, chr(_FIRST_CHARACTER + len(characters)))
         self._characters = [characters[letters] for _, letters in writing.units]
+        self._written = np.array(list(map(bool, self._characters)))
+        self._long_word = _long_word(writing, self._written)
         self._letters = {ord(own): letters for letters, own in characters.items() if own}
 
     def _readings(self, scores: np.ndarray) -> tuple[Counter[str], dict[str, np.ndarray]]:
@@ -86,7 +98,7 @@ class WordReader:
             WIDTH,
         )
         units, starts = search.sample(*lattice, READINGS)
-        written = np.array([bool(character) for character in self._characters])[units[:, 0]]
+        written = self._written[units[:, 0]]
         # A phone that has no letter lengthens the letter before it.
         for place in np.flatnonzero(~written)[::-1]:
             units[place - 1, 2] = units[place, 2]
@@ -102,9 +114,9 @@ class WordReader:
         if not len(scores):
             return []
         readings, frames = self._readings(scores)
-        if not (text := " ".join(consensus(readings).split())):
+        if not (text := consensus(readings, self._long_word)):
             return []
-        timed = [frames[other][places(text, other)] for other in readings if other]
+        timed = [frames[other][places(text, other)] for other in [*filter(None, readings)][:_TIMED]]
         edges = np.median(timed, axis=0).round().astype(int).tolist()
         heard, at, before = [], 0, 0
         for word, share in zip(text.split(), agreement(text, readings), strict=True):

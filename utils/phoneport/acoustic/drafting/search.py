@@ -145,7 +145,7 @@ def sample(
 
     One SPACE follows each word, and lasts as long as the pause there.
     """
-    np.random.seed(0)
+    np.random.seed(0)  # of numba's generator for this thread
     frames, closing = len(firsts) - 2, np.arange(firsts[-2], firsts[-1])
     # Audio that is cut off inside a word has few paths that end between words, or none.
     ending = np.cumsum(masses[closing] * np.where(rows[closing, _STATE] == _BETWEEN, 1, 1e-3))
@@ -162,7 +162,7 @@ def sample(
             while left > flows[arc] and arcs[arc, _OTHER] >= 0:
                 left, arc = left - flows[arc], arcs[arc, _OTHER]
             origin, unit, k = arcs[arc, _FROM], rows[row, _UNIT], rows[row, _STATE]
-            if unit != SPACE and not spaced:
+            if unit != SPACE and not spaced:  # the end of a word
                 at, spaced = at - 1, True
                 found[at, 0], found[at, 1], found[at, 2], end = SPACE, t, end, t
             t -= k != _BETWEEN
