@@ -20,7 +20,7 @@ _WHISPER = {
     **{f"{side}_ffn_dim": 32 for side in ("encoder", "decoder")},
     **{f"{token}_token_id": 0 for token in ("pad", "bos", "eos", "decoder_start")},
     "vocab_size": 8,
-    "max_source_positions": 300,
+    "max_source_positions": 500,
     "begin_suppress_tokens": None,
 }
 _STABLE = {"do_stable_layer_norm": True, "feat_extract_norm": "layer", "conv_bias": True}

@@ -6,7 +6,7 @@ import weakref
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import accumulate, chain, pairwise
 from typing import overload
 
 import numpy as np
@@ -71,21 +71,62 @@ class FrontEnd:
         frames = _finish(raw, statistics, depth, self.normalise == "variance", self.deltas)
         return splice(frames, self.splice)
 
+    def steadied(self, own: np.ndarray, others: np.ndarray) -> np.ndarray:
+        """`own` statistics, with a few frames of `others` at the same loudness."""
+        if self.normalise != "speech" or not own[0, 0] or not others[0, 0]:
+            return own
+        borrowed = others / others[0, 0]
+        borrowed[1] += (own[1] / own[0] - borrowed[1]).mean()
+        return np.asarray(own + _BORROWED_FRAMES * borrowed)
+
 
 WIDEBAND = FrontEnd(rate=16000, bands=30)
 NETWORK_BANDS = FrontEnd(rate=16000, bands=40, cepstra=0, deltas=0, normalise="speech")
 
 
 def toward(front_end: FrontEnd, own: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """A speaker's statistics, steadied by those of `others` at the speaker's own loudness.
+    """A speaker's statistics, steadied by those of `others`.
 
     The mean of one short clip says more about its phones than about its speaker.
     """
-    if front_end.normalise != "speech" or not own[0, 0] or not others[0, 0]:
-        return own
-    borrowed = others / others[0, 0]
-    borrowed[1] += (own[1] / own[0] - borrowed[1]).mean()
-    return np.asarray(own + _BORROWED_FRAMES * borrowed)
+    return front_end.steadied(own, others)
+
+
+def side_by_side(widths: Iterable[int]) -> list[slice]:
+    return [slice(*ends) for ends in pairwise(accumulate(widths, initial=0))]
+
+
+@dataclass(frozen=True)
+class JoinedFrontEnd(FrontEnd):
+    """The columns of several front ends, which have the same rate and frames."""
+
+    parts: tuple[FrontEnd, ...] = ()
+
+    @property
+    def raw_dimension(self) -> int:
+        return sum(part.raw_dimension for part in self.parts)
+
+    @property
+    def dimension(self) -> int:
+        return sum(part.dimension for part in self.parts)
+
+    def _each(self, method: str, *matrices: np.ndarray) -> np.ndarray:
+        places = side_by_side(part.raw_dimension for part in self.parts)
+        shares = ([matrix[:, place].copy() for matrix in matrices] for place in places)
+        pairs = zip(self.parts, shares, strict=True)
+        return np.hstack([getattr(part, method)(*own) for part, own in pairs])
+
+    def raw(self, samples: np.ndarray) -> np.ndarray:
+        return np.hstack([part.raw(samples) for part in self.parts])
+
+    def statistics(self, raw: np.ndarray) -> np.ndarray:
+        return self._each("statistics", raw)
+
+    def steadied(self, own: np.ndarray, others: np.ndarray) -> np.ndarray:
+        return self._each("steadied", own, others)
+
+    def finish(self, raw: np.ndarray, statistics: np.ndarray) -> np.ndarray:
+        return self._each("finish", raw, statistics)
 
 
 # It keeps the GIL: it is over sooner than another thread would wake.

@@ -1,9 +1,12 @@
 """Pitch, for tone: the smoothest path through normalised cross-correlations, as in RAPT."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import soxr
 from numba import njit
 
+from phoneport.acoustic.features import FrontEnd
 from phoneport.acoustic.spectra import FRAME_LENGTH, FRAME_SHIFT
 
 _RATE = 4000
@@ -13,6 +16,7 @@ _SHORTEST_LAG, _LONGEST_LAG = _RATE // 500, _RATE // 60
 _JUMP, _LAG_COST = 1.2, 0.0025
 _NEIGHBOURHOOD = np.hanning(151)
 COLUMNS = 4
+_BORROWED_FRAMES = 100
 
 
 @njit(cache=True, nogil=True, fastmath=True)
@@ -90,3 +94,25 @@ def vary(features: np.ndarray, random: np.random.Generator) -> np.ndarray:
     varied[:, 1:] *= np.exp(random.normal(0, 0.15))
     varied[:, 1] += random.normal(0, 0.2) * features[:, 0]
     return varied
+
+
+@dataclass(frozen=True)
+class PitchFrontEnd(FrontEnd):
+    rate: int = 16000
+    normalise: str = "pitch"
+    raw_dimension = 2
+    dimension = COLUMNS
+
+    def raw(self, samples: np.ndarray) -> np.ndarray:
+        spare = len(samples) - round(self.rate * FRAME_LENGTH)
+        return track(samples, self.rate, max(0, spare // round(self.rate * FRAME_SHIFT) + 1))
+
+    def statistics(self, raw: np.ndarray) -> np.ndarray:
+        """Each frame counts by its voicing."""
+        return np.stack([raw[:, 1].astype(np.float64) @ raw**power for power in range(3)])
+
+    def steadied(self, own: np.ndarray, others: np.ndarray) -> np.ndarray:
+        return np.asarray(own + _BORROWED_FRAMES * others / max(others[0, 0], 1))
+
+    def finish(self, raw: np.ndarray, statistics: np.ndarray) -> np.ndarray:
+        return tone_features(raw, statistics[1, 0] / max(statistics[0, 0], 1e-6))

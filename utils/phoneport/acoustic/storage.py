@@ -58,6 +58,7 @@ def load_model(name: str | Path) -> AcousticModel:
     module, class_name = KINDS[header["kind"]].split(":")
     kind: type[AcousticModel] = getattr(importlib.import_module(module), class_name)
     try:
+        own = kind.fields_from(header, arrays)
         return kind(
             phones=tuple(header["phones"]),
             transitions=arrays["transitions"],
@@ -67,7 +68,8 @@ def load_model(name: str | Path) -> AcousticModel:
             phone_penalty=header["phone_penalty"],
             writing=Writing.from_stored(header, arrays),
             made=header["made"],
-            **{"front_end": FrontEnd(**header["front_end"])} | kind.fields_from(header, arrays),
+            front_end=own.pop("front_end", None) or FrontEnd(**header["front_end"]),
+            **own,
         )
     except KeyError as error:
         raise InputError(f"lacks the entry {error}", path / HEADER, remedy=REMAKE) from None

@@ -22,6 +22,7 @@ def brief():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(bundled, "SCHEDULE", replace(bundled.SCHEDULE, steps=20, chunks=2))
         patch.setattr(adapt, "SCHEDULE", replace(adapt.SCHEDULE, steps=40, chunks=2))
+        patch.setattr(adapt, "TONE_SCHEDULE", replace(adapt.TONE_SCHEDULE, steps=20, chunks=2))
         yield
 
 
@@ -59,17 +60,14 @@ def test_a_killed_run_resumes_and_ends_as_an_unbroken_one(
 ):
     steps, taken = tune.training_steps, []
 
-    def killed_once(*given):
-        for step in steps(*given):
-            taken.append(step)
-            if len(taken) == total - 1:
-                raise KeyboardInterrupt
+    def killed_once(optimiser, sources, schedule, done):
+        for step in steps(optimiser, sources, schedule, done):
+            if (schedule.seed, schedule.rate) == (1, adapt.SCHEDULE.rate):
+                taken.append(step)
+                if taken == [1, 2, 3]:
+                    raise KeyboardInterrupt
             yield step
 
-    whole = load_model(made / "model")
-    total = whole.made["steps"] + round(
-        bundled.FIRST_PASS * bundled.steps_for(whole.made["minutes"])
-    )
     monkeypatch.setattr(tune, "_SECONDS_BETWEEN_CHECKPOINTS", 0)
     monkeypatch.setattr(tune, "_WORK_PER_WRITING", 0)
     monkeypatch.setattr(tune, "training_steps", killed_once)
@@ -77,19 +75,21 @@ def test_a_killed_run_resumes_and_ends_as_an_unbroken_one(
         phoneport.adapt(speech, tmp_path / "model", encoder=made / "checkpoint")
     with caplog.at_level(logging.INFO, "phoneport"):
         phoneport.adapt(speech, tmp_path / "model", encoder=made / "checkpoint")
-    assert len(taken) == total + 1 and "Resuming" in caplog.text
-    np.testing.assert_equal(load_model(tmp_path / "model").weights, whole.weights)
+    assert taken[:5] == [1, 2, 3, 3, 4] and "Resuming" in caplog.text
+    np.testing.assert_equal(*(load_model(p / "model").parameters() for p in (tmp_path, made)))
     assert [path.name for path in tmp_path.iterdir()] == ["model"]
 
 
-def test_the_other_family_trains_only_what_fits_and_adapts_again(speech, tmp_path, monkeypatch):
+def test_the_other_family_trains_its_top_and_adapts_again_with_tone(speech, tmp_path):
     save_checkpoint("xls-r", tmp_path / "checkpoint")
     phoneport.adapt(speech, tmp_path / "first", encoder=tmp_path / "checkpoint")
-    monkeypatch.setattr(adapt, "layers_to_train", lambda _: 1)
-    phoneport.adapt(speech, tmp_path / "second", source=tmp_path / "first")
-    first, second = (load_model(tmp_path / name).weights for name in ("first", "second"))
-    changed = {name for name in first if not np.array_equal(first[name], second[name])}
-    assert {adapt.layer_number(name) for name in changed if name.startswith("encoder.")} == {1}
+    toned = (replace(u, words=[w.replace("a", "á", 1) for w in u.words]) for u in speech.utterances)
+    phoneport.adapt(speech.keeping(toned), tmp_path / "second", source=tmp_path / "first")
+    first, second = (load_model(tmp_path / name).networks for name in ("first", "second"))
+    assert second.keys() - first.keys() == {"tone"}
+    before, after = first["pretrained"].weights, second["pretrained"].weights
+    changed = {name for name in before if not np.array_equal(before[name], after[name])}
+    assert {adapt.layer_number(name) for name in changed - {"output", "output.bias"}} == {1}
 
 
 def test_an_encoder_is_refused_where_it_would_be_ignored(speech, made, tmp_path):

@@ -13,12 +13,10 @@ from safetensors.torch import load_file, save_file
 from tiny_checkpoints import KINDS, save_checkpoint
 from transformers.models.whisper.modeling_whisper import WhisperEncoder
 
-from phoneport.acoustic import pitch
 from phoneport.acoustic.neural import network
 from phoneport.acoustic.neural.pretrained import encoder, hub, memory
 from phoneport.acoustic.neural.pretrained.checkpoint import read_checkpoint
 from phoneport.acoustic.neural.pretrained.model import encoder_of
-from phoneport.acoustic.neural.pretrained.seeding import tone_weights
 from phoneport.errors import InputError
 
 REAL = Path("/work/shared/encoder/whisper-base")
@@ -30,36 +28,31 @@ def whisper(tmp_path_factory):
     return folder
 
 
-def frames_of(checkpoint, features):
-    return checkpoint.encoder.for_inference(checkpoint.weights | tone_weights())(features)
-
-
 @pytest.mark.parametrize("kind", KINDS)
 def test_frames_are_those_of_transformers(kind, tmp_path, monkeypatch):
     monkeypatch.setattr(network, "has_fast_bfloat16", lambda _: False)
-    monkeypatch.setattr(encoder, "WINDOW_FRAMES", 300)
     theirs = save_checkpoint(kind, tmp_path, max_shard_size="40KB").base_model
-    ours = read_checkpoint(tmp_path)
-    features = np.random.default_rng(0).normal(size=(600, ours.encoder.front_end.dimension))
-    own = torch.tensor(features[None, :, : -pitch.COLUMNS]).float()
+    ours = read_checkpoint(tmp_path).network
+    features = np.random.default_rng(0).normal(size=(1000, ours.encoder.front_end.dimension))
+    own = torch.tensor(features[None]).float()
     with torch.no_grad():
         if kind == "whisper":
             expected = theirs.encoder(own.mT / (4 * np.log(10)) + 0.8)
         else:
             expected = theirs(torch.nn.functional.pad(own.flatten(1), (40, 40)))
-    found = frames_of(ours, features)[:, : ours.encoder.width]
+    found = ours.frames(features)
     np.testing.assert_allclose(found, expected.last_hidden_state[0], atol=0.02)
-    assert [len(frames_of(ours, features[:rows])) for rows in (0, 1, 3)] == [0, 0, 1]
+    assert [len(ours.frames(features[:rows])) for rows in (0, 1, 3)] == [0, 0, 1]
 
 
 def test_the_bands_are_those_of_whispers_own_front_end(whisper):
     samples = np.random.default_rng(0).normal(0, 0.1, 16000).astype(np.float32)
     theirs = transformers.WhisperFeatureExtractor()(samples, sampling_rate=16000).input_features
-    ours = read_checkpoint(whisper).encoder.front_end.raw(samples[120:])[:90, :80]
+    ours = read_checkpoint(whisper).network.encoder.front_end.raw(samples[120:])[:90]
     np.testing.assert_allclose(ours / (4 * np.log(10)) + 1, theirs[0].T[2:92], atol=1e-3)
 
 
-@pytest.mark.parametrize("frames", [1, 250, 251, 470, 471, 1500, 9999])
+@pytest.mark.parametrize("frames", [1, 500, 501, 970, 971, 1500, 9999])
 def test_windows_cover_every_frame_with_context(frames):
     length, starts = encoder.windows(frames)
     assert length <= encoder.WINDOW_FRAMES and (starts[0], starts[-1] + length) == (0, frames)
@@ -72,19 +65,19 @@ def test_real_weights_give_transformers_frames_at_the_working_precision():
     stored = {name.removeprefix("model.encoder."): weight for name, weight in stored.items()}
     stored["embed_positions.weight"] = stored["embed_positions.weight"][:50]
     theirs = WhisperEncoder(
-        transformers.WhisperConfig.from_pretrained(REAL, max_source_positions=50)
+        transformers.WhisperConfig.from_pretrained(REAL, max_source_positions=50, encoder_layers=4)
     )
-    theirs.load_state_dict(stored)
-    features = np.random.default_rng(0).normal(-5, 2, (100, 84)).astype(np.float32)
+    theirs.load_state_dict({name: stored[name] for name in theirs.state_dict()})
+    features = np.random.default_rng(0).normal(-5, 2, (100, 80)).astype(np.float32)
     with torch.no_grad():
-        expected = theirs.eval()(torch.tensor(features[None, :, :80]).mT / 9.21 + 0.8)[0]
-    found = frames_of(real, features)[:, :512]
+        expected = theirs.eval()(torch.tensor(features[None]).mT / 9.21 + 0.8)[0]
+    found = real.network.frames(features)
     assert np.corrcoef(found.ravel(), expected.numpy().ravel())[0, 1] > 0.99
 
 
 def test_older_names_are_read_and_remote_code_is_not(tmp_path):
     save_checkpoint("xls-r", tmp_path)
-    before, path = read_checkpoint(tmp_path).weights, tmp_path / "model.safetensors"
+    before, path = read_checkpoint(tmp_path).network.weights, tmp_path / "model.safetensors"
 
     def older(name):
         name = name.replace("parametrizations.weight.original0", "weight_g")
@@ -93,7 +86,7 @@ def test_older_names_are_read_and_remote_code_is_not(tmp_path):
     save_file({older(name): weight.clone() for name, weight in load_file(path).items()}, path)
     edit_config(tmp_path, auto_map={"AutoModel": "own.Model", "AutoConfig": "own.Config"})
     (tmp_path / "own.py").write_text("raise SystemExit('ran')")
-    np.testing.assert_equal(read_checkpoint(tmp_path).weights, before)
+    np.testing.assert_equal(read_checkpoint(tmp_path).network.weights, before)
 
 
 def edit_config(folder, **changes):
@@ -109,7 +102,7 @@ def edit_config(folder, **changes):
         (lambda f: (f / "config.json").unlink(), "has no config.json"),
         (lambda f: (f / "config.json").write_text("[1"), "damaged"),
         (lambda f: edit_config(f, model_type="bert"), "of the type 'bert'"),
-        (lambda f: edit_config(f, encoder_layers=3), "has no weight layers.2"),
+        (lambda f: edit_config(f, encoder_layers=6), "has no weight layers.2"),
         (lambda f: edit_config(f, d_model="wide"), "no usable encoder"),
     ],
 )
@@ -127,7 +120,7 @@ def test_a_large_encoder_trains_what_fits_or_is_refused(monkeypatch):
         monkeypatch.setattr(memory, "installed_bytes", lambda: gigabytes * 2**30)
         return memory.layers_to_train(large)
 
-    assert 0 < layers(8) < layers(16) < layers(32) == 24
+    assert 0 < layers(8) < layers(16) < layers(32) == 23
     with pytest.raises(InputError, match=r"315 M weights .* this one has 4.0 GB"):
         layers(4)
 
@@ -176,7 +169,7 @@ def test_a_short_name_is_announced_downloaded_once_and_then_works_offline(mock_h
     assert read_checkpoint("whisper-base").name == "openai/whisper-base"
     assert set(mock_hub.fetched) == {"config.json", "model.safetensors"}
     mock_hub.error = ConnectionError("offline")
-    assert read_checkpoint("openai/whisper-base").encoder.depth == 2
+    assert read_checkpoint("openai/whisper-base").network.encoder.depth == 2
 
 
 def test_nothing_large_is_downloaded_in_vain(mock_hub, monkeypatch):

@@ -1,10 +1,8 @@
 """From the multilingual network to one language, with settings that need no dev data."""
 
 import logging
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
 from phoneport.acoustic.decoding.align import fits
 from phoneport.acoustic.decoding.mismatch import judge
@@ -12,11 +10,11 @@ from phoneport.acoustic.decoding.phone_loop import decode
 from phoneport.acoustic.decoding.transcribe import split_long
 from phoneport.acoustic.features import extract
 from phoneport.acoustic.neural.forecast import HeldOut, forecast, hold_out
-from phoneport.acoustic.neural.head import tone_design
 from phoneport.acoustic.neural.inventory import with_inventory
-from phoneport.acoustic.neural.model import STRIDE, Model
+from phoneport.acoustic.neural.model import BUNDLED, STRIDE, Model
 from phoneport.acoustic.neural.schedule import Schedule
 from phoneport.acoustic.neural.shard import TrainingShard, aligned_shard, make_shard
+from phoneport.acoustic.neural.tuning import Plan, Tuning
 from phoneport.acoustic.options import Options
 from phoneport.acoustic.training_set import Example, TrainingSet, estimate_ngram
 from phoneport.errors import InputError
@@ -34,10 +32,8 @@ _MOST_SELF_TRAINING_MINUTES = 240
 FIRST_PASS = 0.4
 
 
-def steps_for(minutes: float, schedule: Schedule | None = None) -> int:
-    """The schedule's steps at five minutes, and more slowly than in proportion from there."""
-    steps = (schedule or SCHEDULE).steps
-    return max(steps // 10, round(steps * (minutes / 5) ** 0.6))
+def steps_for(minutes: float) -> int:
+    return SCHEDULE.steps_for(minutes)
 
 
 def language_ngram(
@@ -73,41 +69,8 @@ def screen(model: Model, data: TrainingSet) -> tuple[Model, list[Example], HeldO
     return replace(model, made=made), kept, hold_out(kept)
 
 
-@dataclass(frozen=True)
-class Tuning:
-    """How a kind of encoder is fine-tuned: a schedule for five minutes, and `Network`'s rates.
-
-    Each pass keeps its checkpoint in the folder `progress`, if there is one.
-    """
-
-    schedule: Schedule
-    rates: Mapping[str, float] | None = None
-    progress: Path | None = None
-
-    def run(
-        self,
-        model: Model,
-        shards: Sequence[tuple[TrainingShard, float]],
-        name: str,
-        later: int = 0,
-        **changes: Any,
-    ) -> Model:
-        from phoneport.acoustic.neural.tune import tune
-
-        schedule, checkpoint = (
-            replace(self.schedule, **changes),
-            self.progress and self.progress / name,
-        )
-        design = tone_design(model.ipa)
-        return tune(
-            model,
-            shards,
-            schedule,
-            rates=self.rates,
-            design=design,
-            checkpoint=checkpoint,
-            later_steps=later,
-        )
+def _tuning(seed: int) -> Tuning:
+    return Tuning({BUNDLED: Plan(SCHEDULE)}, seed)
 
 
 def self_train(
@@ -126,10 +89,10 @@ def self_train(
         log.warning("%s: no speech was heard in it, so it is not used", untranscribed.path)
         return model
     guessed = make_shard(model.ipa, ((features[row], path) for row, path in found), STRIDE)
-    known, tuning = aligned_shard(model, transcribed), tuning or Tuning(SCHEDULE)
-    steps = steps_for(min(guessed.minutes, _MOST_SELF_TRAINING_MINUTES) / 4, tuning.schedule)
+    known, tuning = aligned_shard(model, transcribed), tuning or _tuning(seed)
+    minutes = min(guessed.minutes, _MOST_SELF_TRAINING_MINUTES) / 4
     shards = [(known, 1), (guessed, min(2, guessed.minutes / known.minutes))]
-    model = tuning.run(model, shards, "self-training", steps=steps, strength=0.9, seed=seed + 2)
+    model = tuning.run(model, shards, "self-training", minutes, strength=0.9)
     return replace(model, made=model.made | {"self_training_minutes": round(guessed.minutes, 2)})
 
 
@@ -146,12 +109,11 @@ def train_and_forecast(
     The `first` leaves out what is `held`, which measures the accuracy. The second uses
     everything, freshly aligned.
     """
-    steps = steps_for(data.minutes, tuning.schedule)
-    early = round(FIRST_PASS * steps)
-    model = tuning.run(model, [(first, 1)], "first", steps - early, steps=early)
+    model = tuning.run(model, [(first, 1)], "first", data.minutes, FIRST_PASS, 1 - FIRST_PASS)
     made = forecast(replace(model, ngram=language_ngram(data, held.rest, options.text)), held)
     shards = [(aligned_shard(model, data.examples), 1)]
-    model = tuning.run(model, shards, "second", steps=steps - early, seed=options.seed + 1)
+    model = tuning.run(model, shards, "second", data.minutes, 1 - FIRST_PASS)
+    steps = max(plan.schedule.steps_for(data.minutes) for plan in tuning.plans.values())
     made |= {"minutes": round(data.minutes, 2), "steps": steps, "seed": options.seed}
     model = replace(model, made=model.made | made)
     if options.untranscribed:
@@ -159,10 +121,7 @@ def train_and_forecast(
     return model
 
 
-def finetune(
-    source: Model, data: TrainingSet, options: Options, tuning: Tuning | None = None
-) -> Model:
+def finetune(source: Model, data: TrainingSet, options: Options) -> Model:
     model, kept, held = screen(transfer(source, data, options), data)
-    tuning = tuning or Tuning(replace(SCHEDULE, seed=options.seed))
-    first = aligned_shard(model, held.rest)
+    first, tuning = aligned_shard(model, held.rest), _tuning(options.seed)
     return train_and_forecast(model, first, data.subset(kept), held, options, tuning)

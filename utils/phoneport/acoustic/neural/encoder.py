@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -19,6 +20,10 @@ Tensors = Mapping[str, "Tensor"]
 Layers = Callable[["Tensor", "Tensor | None"], "Tensor"]
 
 
+def under(prefix: str, arrays: Weights) -> dict[str, np.ndarray]:
+    return {k.removeprefix(prefix): v for k, v in arrays.items() if k.startswith(prefix)}
+
+
 def interpolate(rows: np.ndarray, places: np.ndarray) -> np.ndarray:
     places = places.clip(0, len(rows) - 1)
     below = places.astype(np.int64)
@@ -28,10 +33,11 @@ def interpolate(rows: np.ndarray, places: np.ndarray) -> np.ndarray:
     )
 
 
+@dataclass(frozen=True, eq=False)
 class Encoder(ABC):
     """A front end and layers. The weights are the model's, and only the encoder can read them."""
 
-    front_end: FrontEnd
+    front_end: ClassVar[FrontEnd]
     chunks_a_thread: ClassVar[int] = 8
 
     @abstractmethod

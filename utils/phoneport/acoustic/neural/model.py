@@ -1,15 +1,16 @@
-"""A network behind the acoustic interface: an encoder under a phone head."""
+"""Networks behind the acoustic interface. Each is an encoder under a phone head."""
 
 from abc import abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
+from phoneport.acoustic.features import side_by_side
 from phoneport.acoustic.model import AcousticModel
-from phoneport.acoustic.neural.encoder import STRIDE, Encoder
+from phoneport.acoustic.neural.encoder import STRIDE, Encoder, under
 from phoneport.acoustic.neural.forward import affine
 from phoneport.acoustic.neural.time_delay import INPUT_SCALE, TimeDelay  # noqa: F401
 from phoneport.phones import ipa
@@ -17,29 +18,21 @@ from phoneport.phones import ipa
 FRONT_END = TimeDelay.front_end
 STATES = 2
 HEAD = ("output", "output.bias")
+BUNDLED = "bundled"
 _PREFIX = "weights."
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class NetworkModel(AcousticModel):
-    """Two states a phone and 20 ms frames, so that a phone can be as short as 40 ms.
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One network of a model.
 
     `weights` holds the encoder's and the head's: `output` [pdfs, width] and `output.bias`.
     `articulation` [STATES, articulatory features, width + 1], if present, says how an output row
     and its bias change with a phone's features.
     """
 
-    states: ClassVar[int] = STATES
-    frame_shift: ClassVar[float] = 0.01 * STRIDE
-    score_scale: ClassVar[float] = 1.0
-    # Medians on dev data, against a GMM trained on an hour and against the onset of energy.
-    early_by: ClassVar[tuple[float, float]] = (0.02, 0.035)
-
+    encoder: Encoder
     weights: dict[str, np.ndarray]
-
-    @property
-    @abstractmethod
-    def encoder(self) -> Encoder: ...
 
     @cached_property
     def frames(self) -> Callable[[np.ndarray], np.ndarray]:
@@ -53,13 +46,29 @@ class NetworkModel(AcousticModel):
     def scores(self, features: np.ndarray) -> np.ndarray:
         return affine(self.frames(features), *self._head, 0, False)
 
-    def parameters(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-        return {"core": self.core}, {_PREFIX + name: array for name, array in self.weights.items()}
 
-    @classmethod
-    def fields_from(cls, header: dict[str, Any], arrays: dict[str, np.ndarray]) -> dict[str, Any]:
-        weights = {k.removeprefix(_PREFIX): v for k, v in arrays.items() if k.startswith(_PREFIX)}
-        return {"weights": weights, "core": tuple(header["core"])}
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NetworkModel(AcousticModel):
+    """Two states a phone and 20 ms frames, so that a phone can be as short as 40 ms."""
+
+    states: ClassVar[int] = STATES
+    frame_shift: ClassVar[float] = 0.01 * STRIDE
+    score_scale: ClassVar[float] = 1.0
+    # Medians on dev data, against a GMM trained on an hour and against the onset of energy.
+    early_by: ClassVar[tuple[float, float]] = (0.02, 0.035)
+
+    @property
+    @abstractmethod
+    def members(self) -> Mapping[str, Member]: ...
+
+    @abstractmethod
+    def with_members(self, members: Mapping[str, Member]) -> Self: ...
+
+    @cached_property
+    def columns(self) -> dict[str, slice]:
+        """The columns of the features that each member reads."""
+        widths = [member.encoder.front_end.dimension for member in self.members.values()]
+        return dict(zip(self.members, side_by_side(widths), strict=True))
 
 
 Model = TypeVar("Model", bound=NetworkModel)
@@ -67,22 +76,34 @@ Model = TypeVar("Model", bound=NetworkModel)
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class NeuralModel(NetworkModel):
-    """A network with the bundled kind of encoder."""
+    """One network, with the bundled kind of encoder."""
 
     kind: ClassVar[str] = "neural"
+    weights: dict[str, np.ndarray]
     dilations: tuple[int, ...]
 
     @property
     def encoder(self) -> TimeDelay:
         return TimeDelay(self.dilations)
 
+    @cached_property
+    def members(self) -> dict[str, Member]:
+        return {BUNDLED: Member(self.encoder, self.weights)}
+
+    def with_members(self, members: Mapping[str, Member]) -> Self:
+        return replace(self, weights=members[BUNDLED].weights)
+
+    def scores(self, features: np.ndarray) -> np.ndarray:
+        return self.members[BUNDLED].scores(features)
+
     def parameters(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-        header, arrays = super().parameters()
-        return {"dilations": self.dilations, **header}, arrays
+        arrays = {_PREFIX + name: array for name, array in self.weights.items()}
+        return {"dilations": self.dilations, "core": self.core}, arrays
 
     @classmethod
     def fields_from(cls, header: dict[str, Any], arrays: dict[str, np.ndarray]) -> dict[str, Any]:
-        return super().fields_from(header, arrays) | {"dilations": tuple(header["dilations"])}
+        tuples = {key: tuple(header[key]) for key in ("dilations", "core")}
+        return {"weights": under(_PREFIX, arrays), **tuples}
 
 
 def articulation(phone: str) -> np.ndarray:

@@ -19,6 +19,10 @@ class Schedule:
     mmi_weight: float = 0.5
     seed: int = 0
 
+    def steps_for(self, minutes: float) -> int:
+        """`steps` at five minutes of speech, and more slowly than in proportion from there."""
+        return max(self.steps // 10, round(self.steps * (minutes / 5) ** 0.6))
+
     def rate_at(self, step: int) -> float:
         """A short rise, a plateau, and a straight fall over the last 60%."""
         rise = step / min(100, self.steps / 15)

@@ -5,26 +5,31 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from phoneport.acoustic.neural import resume
 from phoneport.acoustic.neural.fit import Source, training_steps
-from phoneport.acoustic.neural.head import as_parts
-from phoneport.acoustic.neural.model import HEAD, Model
+from phoneport.acoustic.neural.model import HEAD, Member, NeuralModel
 from phoneport.acoustic.neural.network import Network
 from phoneport.acoustic.neural.optimiser import Optimiser
 from phoneport.acoustic.neural.schedule import Schedule
 from phoneport.acoustic.neural.shard import TrainingShard, aligned_shard  # noqa: F401
 
 log = logging.getLogger(__name__)
+Tuned = TypeVar("Tuned", Member, NeuralModel)
 # A large checkpoint is written less often, so that writing takes a twentieth of the time.
 _SECONDS_BETWEEN_CHECKPOINTS, _WORK_PER_WRITING = 30.0, 20
 _STEPS_TO_WARM_UP, _STEPS_TO_TIME = 2, 6
 
 
 def _train_resumably(
-    optimiser: Optimiser, sources: Sequence[Source], schedule: Schedule, path: Path, later: int
+    optimiser: Optimiser,
+    sources: Sequence[Source],
+    schedule: Schedule,
+    path: Path,
+    later: int | None,
 ) -> None:
     network = optimiser.network
     data = [array for s in sources for array in (s.shard.bands, s.shard.phones, s.shard.bounds)]
@@ -39,7 +44,7 @@ def _train_resumably(
         now = time.monotonic()
         if step - done == _STEPS_TO_WARM_UP:
             started = now
-        elif step - done == _STEPS_TO_WARM_UP + _STEPS_TO_TIME:
+        elif later is not None and step - done == _STEPS_TO_WARM_UP + _STEPS_TO_TIME:
             minutes = (now - started) / _STEPS_TO_TIME * (schedule.steps - step + later) / 60
             if minutes >= 1:
                 log.info("About %.0f min of training to go, on %s", minutes, network.device.type)
@@ -50,24 +55,28 @@ def _train_resumably(
 
 
 def tune(
-    model: Model,
+    model: Tuned,
     shards: Sequence[tuple[TrainingShard, float]],
     schedule: Schedule,
     *,
     rates: Mapping[str, float] | None = None,
     design: np.ndarray | None = None,
     checkpoint: Path | None = None,
-    later_steps: int = 0,
-) -> Model:
+    later_steps: int | None = None,
+) -> Tuned:
     """Train on (shard, share) pairs whose inventories are the model's.
 
-    `rates` and `design` are as for `Network`. With a `checkpoint`, training can be resumed, and
-    says how long it will take together with the `later_steps` of other passes.
+    `rates` and `design` are as for `Network`. With a `checkpoint`, training can be resumed.
+    Given the `later_steps` of other passes too, it says how long all will take.
     """
-    head = {} if design is None else {name: as_parts(design, model.weights[name]) for name in HEAD}
+    head = (
+        {} if design is None else {n: np.linalg.pinv(design, 1e-4) @ model.weights[n] for n in HEAD}
+    )
     network = Network(model.weights | head, model.encoder, design, rates)
     optimiser = Optimiser(network, schedule.orthogonal, schedule.decay)
-    sources = [Source(shard, np.arange(len(model.transitions)), share) for shard, share in shards]
+    sources = [
+        Source(shard, np.arange(len(model.weights["output"])), share) for shard, share in shards
+    ]
     if checkpoint:
         _train_resumably(optimiser, sources, schedule, checkpoint, later_steps)
     else:

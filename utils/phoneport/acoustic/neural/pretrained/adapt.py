@@ -3,59 +3,91 @@
 import logging
 from dataclasses import replace
 
+import numpy as np
+
+from phoneport.acoustic import pitch
 from phoneport.acoustic.decoding.align import align
 from phoneport.acoustic.features import extract
 from phoneport.acoustic.neural import adapt
 from phoneport.acoustic.neural.forecast import HeldOut
-from phoneport.acoustic.neural.model import HEAD, STRIDE, NetworkModel
+from phoneport.acoustic.neural.model import BUNDLED, HEAD, STRIDE, Member, NetworkModel
+from phoneport.acoustic.neural.network import random_weights
 from phoneport.acoustic.neural.pretrained.checkpoint import read_checkpoint
-from phoneport.acoustic.neural.pretrained.encoder import TONE, layer_number
+from phoneport.acoustic.neural.pretrained.encoder import Pretrained, layer_number
 from phoneport.acoustic.neural.pretrained.memory import layers_to_train
-from phoneport.acoustic.neural.pretrained.model import PretrainedModel
+from phoneport.acoustic.neural.pretrained.model import PRETRAINED, TONE, PretrainedModel
 from phoneport.acoustic.neural.pretrained.seeding import seeded
 from phoneport.acoustic.neural.schedule import Schedule
 from phoneport.acoustic.neural.shard import aligned_shard, make_shard
+from phoneport.acoustic.neural.tone import PitchNetwork, marks_tone, tone_only_design, with_accents
+from phoneport.acoustic.neural.tuning import Plan, Tuning
 from phoneport.acoustic.options import Options
 from phoneport.acoustic.training_set import TrainingSet
 
 log = logging.getLogger(__name__)
-SCHEDULE = Schedule(steps=400, rate=2.5e-4, chunks=8, orthogonal=False, strength=0.8, dropout=0.1)
-# The learning rates of the new weights, against the encoder's. Wider encoders learn more slowly.
-_HEAD_RATE, _TONE_RATE, _USUAL_WIDTH = 4.0, 8.0, 512
+SCHEDULE = Schedule(
+    steps=500, rate=2e-4, chunks=8, orthogonal=False, strength=0.7, dropout=0.1, tempo=(0.85, 1.3)
+)
+TONE_SCHEDULE = Schedule(
+    steps=300, rate=4e-3, chunks=8, decay=0.1, orthogonal=False, dropout=0.15, mmi_weight=0
+)
+# Against the encoder's learning rate, which is lower for encoders wider than the usual one.
+_HEAD_RATE, _USUAL_WIDTH = 5.0, 512
+_TONE_WIDTH = 32
+# Of the bundled network's own steps: before it teaches, and beside the encoder.
+_TEACHER_SHARE, _BUNDLED_SHARE = 0.25, 0.6
 _MOST_SEEDING_UTTERANCES = 200
 
 
-def _tuning(model: PretrainedModel, options: Options) -> adapt.Tuning:
-    encoder = model.encoder
-    if (layers := layers_to_train(encoder)) < encoder.depth:
+def _plan(network: Member) -> Plan:
+    encoder = network.encoder
+    assert isinstance(encoder, Pretrained)
+    if (layers := layers_to_train(encoder)) < encoder.depth - 1:
         log.info("Training the top %d of %d layers: no more fit in memory", layers, encoder.depth)
     rates = dict.fromkeys(HEAD, _HEAD_RATE)
-    for name in model.weights:
-        if name.startswith(TONE):
-            rates[name] = _TONE_RATE
-        elif (layer := layer_number(name)) is not None and layer >= encoder.depth - layers:
+    for name in network.weights:
+        if (layer := layer_number(name)) is not None and layer >= encoder.depth - layers:
             rates[name] = min(1, _USUAL_WIDTH / encoder.width) ** 1.5
-    return adapt.Tuning(replace(SCHEDULE, seed=options.seed), rates, options.progress)
+    return Plan(SCHEDULE, rates, timed=True)
 
 
-def finetune(source: NetworkModel, data: TrainingSet, options: Options) -> NetworkModel:
-    """With `options.encoder`, `source` only aligns the first pass and seeds the head."""
-    if options.encoder is None:
-        assert isinstance(source, PretrainedModel)
-        return adapt.finetune(source, data, options, _tuning(source, options))
-    checkpoint = read_checkpoint(options.encoder)
+def _tone_network(pdfs: int) -> Member:
+    encoder = PitchNetwork()
+    weights = random_weights(pdfs, 0, _TONE_WIDTH, encoder.dilations, pitch.COLUMNS)
+    return Member(encoder, {name: array.astype(np.float16) for name, array in weights.items()})
+
+
+def finetune(source: NetworkModel, data: TrainingSet, options: Options) -> PretrainedModel:
+    """`source` aligns the first pass. With `options.encoder`, it also seeds that one's head."""
+    checkpoint = None if options.encoder is None else read_checkpoint(options.encoder)
     teacher, kept, held = adapt.screen(adapt.transfer(source, data, options), data)
-    brief = adapt.Tuning(replace(adapt.SCHEDULE, seed=options.seed), None, options.progress)
-    steps = round(adapt.FIRST_PASS * adapt.steps_for(data.minutes))
-    teacher = brief.run(teacher, [(aligned_shard(teacher, held.rest), 1)], "teacher", steps=steps)
+    steps = round(_BUNDLED_SHARE * adapt.SCHEDULE.steps)
+    plans = {BUNDLED: Plan(replace(adapt.SCHEDULE, steps=steps))}
+    tuning = Tuning(plans, options.seed, options.progress)
+    if checkpoint:
+        shards = [(aligned_shard(teacher, held.rest), 1)]
+        teacher = tuning.run(teacher, shards, "seed", data.minutes, _TEACHER_SHARE / _BUNDLED_SHARE)
+    networks = {
+        BUNDLED: teacher.members[BUNDLED],
+        PRETRAINED: checkpoint.network if checkpoint else teacher.members[PRETRAINED],
+    }
+    if marks_tone(accented := with_accents(teacher)):
+        networks[TONE] = _tone_network(len(teacher.transitions))
+    model = PretrainedModel.like(teacher, networks)
 
-    store = extract([example.utterance for example in kept], checkpoint.encoder.front_end)
+    store = extract([example.utterance for example in kept], model.front_end)
     own = {example: replace(example, store=store, row=row) for row, example in enumerate(kept)}
-    speech = ((e.features, own[e].features) for e in held.rest[:_MOST_SEEDING_UTTERANCES])
-    model = seeded(teacher, checkpoint.encoder, checkpoint.weights, speech)
-    model = replace(model, made=model.made | {"encoder": checkpoint.name})
+    if checkpoint:
+        some = (own[example].features for example in held.rest[:_MOST_SEEDING_UTTERANCES])
+        speech = ((x[:, model.columns[BUNDLED]], x[:, model.columns[PRETRAINED]]) for x in some)
+        networks[PRETRAINED] = seeded(checkpoint.network, networks[BUNDLED], speech)
+        model = replace(model, networks=networks, made=model.made | {"encoder": checkpoint.name})
+    elif "encoder" in source.made:
+        model = replace(model, made=model.made | {"encoder": source.made["encoder"]})
     paths = zip(held.rest, align(teacher, held.rest), strict=True)
-    shard = make_shard(model.ipa, ((own[e].features, path) for e, path in paths if path), STRIDE)
+    first = make_shard(model.ipa, ((own[e].features, path) for e, path in paths if path), STRIDE)
+    plans = plans | {PRETRAINED: _plan(networks[PRETRAINED])}
+    plans[TONE] = Plan(TONE_SCHEDULE, design=tone_only_design(accented))
     held = HeldOut(*([own[example] for example in part] for part in held))
     data = replace(data.subset(own.values()), front_end=model.front_end)
-    return adapt.train_and_forecast(model, shard, data, held, options, _tuning(model, options))
+    return adapt.train_and_forecast(model, first, data, held, options, replace(tuning, plans=plans))

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from phoneport.acoustic.neural.model import Member
 from phoneport.acoustic.neural.pretrained import hub
-from phoneport.acoustic.neural.pretrained.encoder import OWN, Pretrained
+from phoneport.acoustic.neural.pretrained.encoder import Pretrained
 from phoneport.acoustic.neural.pretrained.memory import layers_to_train
 from phoneport.acoustic.neural.pretrained.model import FAMILIES, encoder_of
 from phoneport.errors import InputError
@@ -28,8 +29,7 @@ _AGAIN = "Download or copy the checkpoint again"
 @dataclass(frozen=True, eq=False)
 class Checkpoint:
     name: str
-    encoder: Pretrained
-    weights: dict[str, np.ndarray]
+    network: Member
 
 
 def _read_config(path: Path) -> Pretrained:
@@ -45,7 +45,7 @@ def _read_config(path: Path) -> Pretrained:
         remedy = "Choose one of Whisper, wav2vec 2.0, XLS-R, MMS or HuBERT"
         raise InputError(f"describes a model of the type {family!r}", path, remedy=remedy)
     try:
-        encoder = encoder_of(config)
+        encoder = encoder_of(config).lower_layers()
         encoder.check()
         layers_to_train(encoder)
     except InputError:
@@ -80,7 +80,7 @@ def _read_weights(folder: Path, encoder: Pretrained) -> dict[str, np.ndarray]:
             raise InputError(cause, folder, remedy=_AGAIN)
         if not np.isfinite(weights[name]).all():
             raise InputError(f"has a weight {name} that is out of range", folder, remedy=_AGAIN)
-    return {OWN + name: weights[name] for name in shapes}
+    return {name: weights[name] for name in shapes}
 
 
 def read_checkpoint(name: str | os.PathLike[str]) -> Checkpoint:
@@ -90,6 +90,5 @@ def read_checkpoint(name: str | os.PathLike[str]) -> Checkpoint:
     folder = hub.locate(name, _read_config)
     encoder = _read_config(folder / hub.CONFIG)
     label = Path(name).resolve().name if Path(name).exists() else str(name)
-    return Checkpoint(
-        hub.SHORT_NAMES.get(str(name), label), encoder, _read_weights(folder, encoder)
-    )
+    network = Member(encoder, _read_weights(folder, encoder))
+    return Checkpoint(hub.SHORT_NAMES.get(str(name), label), network)

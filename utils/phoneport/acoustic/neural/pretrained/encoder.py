@@ -1,30 +1,27 @@
-"""What Whisper and wav2vec 2.0 share: transformer layers, with a small network on pitch beside."""
+"""What Whisper and wav2vec 2.0 share: transformer layers, run by transformers."""
 
 import re
 import threading
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from phoneport.acoustic import pitch
 from phoneport.acoustic.neural.encoder import STRIDE, Encoder, Layers, Tensors, Weights
-from phoneport.acoustic.neural.time_delay import TimeDelay
+from phoneport.acoustic.neural.model import HEAD
 from phoneport.extras import require
 
 if TYPE_CHECKING:
     from torch import Tensor
     from torch.nn import Module
 
-OWN, TONE = "encoder.", "tone."
-TONE_NETWORK, TONE_WIDTH = TimeDelay((2, 4, 8)), 48
 # Speech is encoded in windows of at most this many frames, whose margins are context only.
-WINDOW_FRAMES, MARGIN_FRAMES = 250, 15
-_WINDOWS_AT_ONCE = 6
+WINDOW_FRAMES, MARGIN_FRAMES = 500, 15
+_WINDOWS_AT_ONCE = 3
 _BUILDING = threading.Lock()
 
 
@@ -42,17 +39,9 @@ def windows(frames: int) -> tuple[int, np.ndarray]:
     return length, np.linspace(0, frames - length, count).round().astype(int)
 
 
-def _under(prefix: str, weights: Tensors) -> dict[str, "Tensor"]:
-    return {k.removeprefix(prefix): v for k, v in weights.items() if k.startswith(prefix)}
-
-
 @dataclass(frozen=True, eq=False)
 class Pretrained(Encoder):
-    """`config` is the checkpoint's, as transformers reads it.
-
-    The weights `encoder.NAME` are those of transformers' module, and `tone.NAME` are those of
-    TONE_NETWORK, whose frames follow the module's.
-    """
+    """`config` is the checkpoint's, as transformers reads it. Weights keep their names."""
 
     config: dict[str, Any]
     # The keys of `config` that give the number of layers and their width.
@@ -65,12 +54,7 @@ class Pretrained(Encoder):
 
     @abstractmethod
     def _encode(self, module: Any, own: "Tensor") -> "Tensor":
-        """[chunks, frames, width] from the front end's own columns."""
-
-    @abstractmethod
-    def _distort(
-        self, own: np.ndarray, random: np.random.Generator, strength: float, masking: float
-    ) -> np.ndarray: ...
+        """[chunks, frames, width] from [chunks, rows, bands]."""
 
     @property
     def depth(self) -> int:
@@ -79,6 +63,10 @@ class Pretrained(Encoder):
     @property
     def width(self) -> int:
         return int(self.config[self.width_key])
+
+    def lower_layers(self) -> Self:
+        """Without the top third, which serves the task of pretraining more than it does phones."""
+        return replace(self, config=self.config | {self.depth_key: self.depth - self.depth // 3})
 
     @cached_property
     def shapes(self) -> dict[str, tuple[int, ...]]:
@@ -97,9 +85,8 @@ class Pretrained(Encoder):
                 return self._module(transformers, config).eval()
 
     def for_training(self, weights: Tensors) -> Layers:
-        import torch
 
-        own = _under(OWN, weights)
+        own = {name: weight for name, weight in weights.items() if name not in HEAD}
         sample = next(iter(own.values()))
         # On a CPU, the fused kernel's backward pass is three times slower in bfloat16.
         learning = any(weight.requires_grad for weight in own.values())
@@ -108,12 +95,10 @@ class Pretrained(Encoder):
         for name, weight in own.items():
             owner, _, attribute = name.rpartition(".")
             setattr(module.get_submodule(owner), attribute, weight)
-        tone = TONE_NETWORK.for_training(_under(TONE, weights))
 
         def layers(features: "Tensor", keep: "Tensor | None") -> "Tensor":
-            frames = self._encode(module, features[..., : -pitch.COLUMNS].to(sample.dtype))
-            frames = frames if keep is None else frames * keep[0]
-            return torch.cat([frames, tone(features[..., -pitch.COLUMNS :], None)], dim=-1)
+            frames = self._encode(module, features.to(sample.dtype))
+            return frames if keep is None else frames * keep[0]
 
         return layers
 
@@ -124,7 +109,7 @@ class Pretrained(Encoder):
         layers = network.layers
 
         def encode(features: np.ndarray) -> np.ndarray:
-            out = np.empty((len(features) // STRIDE, self.width + TONE_WIDTH), np.float32)
+            out = np.empty((len(features) // STRIDE, self.width), np.float32)
             length, starts = windows(len(out))
             for first in range(0, len(starts) if len(out) else 0, _WINDOWS_AT_ONCE):
                 some = starts[first : first + _WINDOWS_AT_ONCE]
@@ -137,12 +122,6 @@ class Pretrained(Encoder):
             return out
 
         return encode
-
-    def distort(
-        self, features: np.ndarray, random: np.random.Generator, strength: float, masking: float
-    ) -> np.ndarray:
-        own, tone = np.split(features, [-pitch.COLUMNS], axis=1)
-        return np.hstack([self._distort(own, random, strength, masking), pitch.vary(tone, random)])
 
     def dropout_units(self, weights: Tensors) -> tuple[int, int]:
         return 1, self.width

@@ -1,4 +1,4 @@
-"""What pretrained encoders read, with pitch in the last columns."""
+"""What pretrained encoders read, on the same frames as the bundled one."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -7,7 +7,6 @@ from functools import cache
 import numpy as np
 import scipy.fft
 
-from phoneport.acoustic import pitch
 from phoneport.acoustic.features import FrontEnd
 from phoneport.extras import require
 
@@ -18,8 +17,8 @@ _HANN = np.hanning(WINDOW + 1)[:-1].astype(np.float32)
 
 
 @dataclass(frozen=True)
-class PitchedFrontEnd(FrontEnd, ABC):
-    """`bands` columns for the encoder, at one level for all speakers, and then the pitch's."""
+class LevelledFrontEnd(FrontEnd, ABC):
+    """`bands` columns at one level for all speakers, and otherwise as in pretraining."""
 
     rate: int = RATE
     cepstra: int = 0
@@ -39,34 +38,21 @@ class PitchedFrontEnd(FrontEnd, ABC):
     def _levelled(self, own: np.ndarray, mean: np.ndarray, square: np.ndarray) -> np.ndarray:
         """Given the means of the speaker's loud frames, and of their squares."""
 
-    @property
-    def raw_dimension(self) -> int:
-        return self.bands + 2
-
-    @property
-    def dimension(self) -> int:
-        return self.bands + pitch.COLUMNS
-
     def raw(self, samples: np.ndarray) -> np.ndarray:
         if len(samples) < WINDOW:
-            return np.zeros((0, self.raw_dimension), np.float32)
+            return np.zeros((0, self.bands), np.float32)
         windows = np.lib.stride_tricks.sliding_window_view(samples, WINDOW)[::SHIFT]
-        tracked = pitch.track(samples, RATE, len(windows))
-        return np.hstack([self._analyse(windows), tracked], dtype=np.float32)
+        return np.asarray(self._analyse(windows), np.float32)
 
     def statistics(self, raw: np.ndarray) -> np.ndarray:
-        """Of loud frames, and for the pitch of those that are voiced."""
-        weights = np.zeros(raw.shape)
         if len(raw):
-            loudness = self._loudness(raw[:, : self.bands])
-            weights[loudness >= np.quantile(loudness, 0.95) / 8] = 1
-            weights[:, self.bands] *= raw[:, -1]
-        return np.stack([(weights * raw**power).sum(axis=0) for power in range(3)])
+            loudness = self._loudness(raw)
+            raw = raw[loudness >= np.quantile(loudness, 0.95) / 8]
+        return super().statistics(raw)
 
     def finish(self, raw: np.ndarray, statistics: np.ndarray) -> np.ndarray:
-        mean, square = (statistics[1:] / np.maximum(statistics[0], 1e-6)).astype(np.float32)
-        own = self._levelled(raw[:, : self.bands], mean[: self.bands], square[: self.bands])
-        return np.hstack([own, pitch.tone_features(raw[:, self.bands :], mean[self.bands])])
+        mean, square = (statistics[1:] / max(statistics[0, 0], 1)).astype(np.float32)
+        return self._levelled(raw, mean, square)
 
 
 @cache
@@ -77,7 +63,7 @@ def mel_filters(bands: int) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class MelFrontEnd(PitchedFrontEnd):
+class MelFrontEnd(LevelledFrontEnd):
     """Whisper's bands as natural logarithms, with the speaker's strongest at zero."""
 
     def _analyse(self, windows: np.ndarray) -> np.ndarray:
@@ -93,7 +79,7 @@ class MelFrontEnd(PitchedFrontEnd):
 
 
 @dataclass(frozen=True)
-class WaveFrontEnd(PitchedFrontEnd):
+class WaveFrontEnd(LevelledFrontEnd):
     """The 10 ms of samples at the middle of each frame, at about unit variance."""
 
     bands: int = SHIFT

@@ -39,9 +39,9 @@ def bytes_to_train(encoder: Pretrained, layers: int) -> float:
 
 
 def layers_to_train(encoder: Pretrained) -> int:
-    """How many of the top layers fit."""
+    """How many of the top layers fit. The lowest is never trained: that gains nothing."""
     installed = installed_bytes()
-    for layers in range(encoder.depth, 0, -1):
+    for layers in range(max(1, encoder.depth - 1), 0, -1):
         if bytes_to_train(encoder, layers) <= _USABLE_SHARE * installed:
             return layers
     weights = sum(map(math.prod, encoder.shapes.values()))

@@ -44,15 +44,13 @@ class Wav2Vec2(Pretrained):
 
     def stretch(self, features: np.ndarray, tempo: float, rows: int) -> np.ndarray:
         """As a tape is played faster: the voice rises too."""
-        out = super().stretch(features, tempo, rows)
-        samples = soxr.resample(features[:, :SHIFT].ravel(), RATE * tempo, RATE)
-        out[:, :SHIFT] = np.pad(samples, (0, rows * SHIFT))[: rows * SHIFT].reshape(rows, SHIFT)
-        return out
+        samples = soxr.resample(features.ravel(), RATE * tempo, RATE)
+        return np.pad(samples, (0, rows * SHIFT))[: rows * SHIFT].reshape(rows, SHIFT)
 
-    def _distort(
-        self, own: np.ndarray, random: np.random.Generator, strength: float, masking: float
+    def distort(
+        self, features: np.ndarray, random: np.random.Generator, strength: float, masking: float
     ) -> np.ndarray:
-        samples = own.ravel()
+        samples = features.ravel()
         response = np.zeros(RATE // 2)
         response[:12] = 0.12 * strength * random.standard_normal(12)
         if random.random() < 0.45 * strength:
@@ -66,6 +64,6 @@ class Wav2Vec2(Pretrained):
             pole = random.uniform(0, 0.98)
             noise = scipy.signal.lfilter([1], [1, -pole], random.standard_normal(len(samples)))
             changed += 10 ** random.uniform(-1.7, -0.4) * noise / noise.std()
-        rows = changed.reshape(own.shape).astype(np.float32)
+        rows = changed.reshape(features.shape).astype(np.float32)
         augment.mask_times(rows, random, masking)
         return rows

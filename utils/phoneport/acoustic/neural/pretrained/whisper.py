@@ -72,10 +72,10 @@ class Whisper(Pretrained):
             x = layer(x, None)
         return module.layer_norm(x)
 
-    def _distort(
-        self, own: np.ndarray, random: np.random.Generator, strength: float, masking: float
+    def distort(
+        self, features: np.ndarray, random: np.random.Generator, strength: float, masking: float
     ) -> np.ndarray:
-        x = _change_voice(own, random, strength)
+        x = _change_voice(features, random, strength)
         loudness = np.exp(x / 2).sum(axis=1)
         voice = x[loudness >= loudness.max() / 8].mean(axis=0)
         x = augment.change_room(x - voice, random, strength)
