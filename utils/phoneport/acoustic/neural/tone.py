@@ -21,7 +21,7 @@ _OWN = 0.25
 
 def split_tone(phone: str) -> tuple[str, str]:
     """An IPA phone without its tone, and the tone: accents, tone letters or digits."""
-    first, *marks = unicodedata.normalize("NFD", phone) or " "
+    first, *marks = list(unicodedata.normalize("NFD", phone) or " ")
     bare = first + "".join(mark for mark in marks if mark not in _MARKS)
     if not ipa.is_vowel(bare) and first not in _SONORANTS:
         return phone, ""

@@ -70,6 +70,7 @@ class Whisper(Pretrained):
         x = x + module.embed_positions.weight[: x.shape[1]]
         for layer in module.layers:
             x = layer(x, None)
+            x = x[0] if isinstance(x, tuple) else x  # by the release of transformers
         return module.layer_norm(x)
 
     def distort(
