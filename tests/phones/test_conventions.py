@@ -58,7 +58,8 @@ def test_what_may_be_speech_is_one_unknown_word(mark):
         ("/ama tuka/", "ama tuka"),
         (r"\sh\ic\ng m\ef\~^\:f \c<aj t\^ha", "ʃɪŋ mɛ̃ː čaj tʰa"),
         ("A: ama tuka B: simi", "ama tuka simi"),
-        ("Speaker 2: ama. María: tuka *CHI: simi SPK_01: kam", "ama tuka simi kam"),
+        ("Speaker 2: ama *CHI: simi SPK_01: kam", "ama simi kam"),
+        ("María: ama María: tuka. María: simi. Question: kam", "ama tuka simi <unk> kam"),
         ("Nirka: ama. pay nirka: tuka", "nirka ama pay nirka tuka"),
         ("Ma: ta:ka", "ma ta:ka"),
     ],
@@ -68,7 +69,9 @@ def test_signs_in_and_around_words(text, words):
 
 
 def test_square_brackets_are_phonetic_where_they_hold_ipa_or_most_transcripts():
-    assert read("[ama]", "[tuka]", "[laughs]") == "ama | tuka | "
+    marks = Marks()
+    assert read("[ama]", "[tuka]", "[laughs]", marks=marks) == "ama | tuka | "
+    assert marks[Mark.PHONETIC, "[…]"] == 2
     assert read("ama", "tuka", "[she leaves]", "[ʃama]") == "ama | tuka | <unk> | ʃama"
 
 

@@ -35,7 +35,7 @@ def read_for_alignment(
     """As `apply_lexicon`, in the phones of a model."""
     marks, stand_ins = Marks(), StandIns()
     speech, pronounced = apply_lexicon(corpus, lexicon, inventory, marks, stand_ins=stand_ins)
-    lines = describe_marks(marks, (Mark.EVENT, Mark.LABEL, Mark.UNCLEAR))
+    lines = describe_marks(marks, (kind for kind in Mark if kind is not Mark.SIGN))
     if stand_ins:
         each = ", ".join(f"{sound} as {phones}" for sound, phones in sorted(stand_ins.items()))
         lines.append(f"  The model lacks some sounds, and hears {each}")

@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from enum import Enum
 
 from phoneport.phones.lexicon import UNKNOWN, Lexicon
 from phoneport.phones.praat_symbols import from_praat
+from phoneport.phones.speaker_labels import LABEL, find_labels
 from phoneport.phones.spelling import DIACRITIC, fold
 
 
@@ -15,6 +16,7 @@ class Mark(Enum):
     EVENT = "Events and pauses, not speech"
     LABEL = "Speaker labels"
     UNCLEAR = "Comments and unclear stretches, which may stand for any speech or none"
+    PHONETIC = "Square brackets that were read as phonetic, not as comments"
     SIGN = "Signs that were dropped"
 
 
@@ -41,9 +43,6 @@ _SQUARE = re.compile(r"\[[^\[\]]*\]")
 _GROUP = re.compile(r"<(\w+)[^<>]*>(?P<a>.{0,500}?)</\1>|<(?P<b>[^<>]*)>(?= ?\[)")
 _IN_WORD = re.compile(rf"[\w{DIACRITIC}]")
 _IPA_ONLY = re.compile("[\u0250-\u02b8\u02c8\u02cc\u02d0\u02e5-\u02e9]")
-_NAME = rf"[A-Z]\w+ (?:[A-Z]|\d\d?)|\*?[^\W\d_][\w{DIACRITIC}-]*"
-_LABEL = re.compile(rf"(?<!\S)(?P<name>{_NAME}) ?:(?!\S)")
-_LENGTH = re.compile(r"[^\W\d_]:[^\W\d_]")
 _QUOTED = re.compile(
     rf"(?<![\w{DIACRITIC}'‘’])['‘‚](?=\S)(?P<text>.{{0,500}}?\S)['’‘](?![\w{DIACRITIC}'’])"
 )
@@ -58,7 +57,7 @@ def _is_event(content: str) -> bool:
 
 def _is_bracketed(text: str) -> bool:
     """Whether all the words are in square brackets, and are no event or placeholder."""
-    outside = _LABEL.sub("", _SQUARE.sub("", _ROUND.sub("", text)))
+    outside = LABEL.sub("", _SQUARE.sub("", _ROUND.sub("", text)))
     inside = (group[1:-1] for group in _SQUARE.findall(text))
     return not any(map(str.isalpha, outside)) and not all(map(_is_tag, inside))
 
@@ -68,38 +67,14 @@ def _is_tag(content: str) -> bool:
     return bool(known or _is_event(content) or _TOKEN_UNCLEAR.fullmatch(content))
 
 
-def _names(text: str) -> list[str]:
-    """The capitalised words before a colon, where a turn could start."""
-    return [
-        label["name"]
-        for label in _LABEL.finditer(text)
-        if label["name"].lstrip("*")[0].isupper()
-        and (label["name"].isupper() or not text[: label.start()].rstrip()[-1:].isalpha())
-    ]
-
-
-def _speaker_labels(texts: Collection[str], speakers: Iterable[str]) -> frozenset[str]:
-    """A name is no label if it is also a word, as in "Said: ...", or if its colon is length."""
-    names = {name for text in texts for name in _names(text)}
-    whole = " ".join(texts)
-    words = set(re.findall(rf"[\w{DIACRITIC}-]+", whole)) if names else set()
-    long_vowels = bool(names and _LENGTH.search(whole))
-
-    def is_label(name: str) -> bool:
-        if name.isupper() or name[-1].isdigit():
-            return True
-        return name.lower() not in words and not (long_vowels and name[-1] in "aeiouəɛɔɨ")
-
-    return frozenset([*filter(is_label, names), *speakers])
-
-
 @dataclass(frozen=True)
 class Conventions:
     """What a corpus means by the signs that have two meanings."""
 
     phonetic_brackets: bool = False
     single_quotes: bool = False
-    labels: frozenset[str] = frozenset()
+    # For each name, whether it surely is a speaker's label.
+    labels: Mapping[str, bool] = field(default_factory=dict)
 
     @classmethod
     def of(cls, texts: Collection[str], speakers: Iterable[str] = ()) -> "Conventions":
@@ -109,7 +84,7 @@ class Conventions:
             2 * sum(_is_bracketed(text) for text in texts if "[" in text) > len(texts),
             # A letter falls at both ends of a phrase only now and then.
             4 * pairs > apostrophes,
-            _speaker_labels(texts, speakers),
+            find_labels(texts) | dict.fromkeys(speakers, True),
         )
 
     def words(self, text: str, lexicon: Lexicon, marks: Marks | None = None) -> tuple[str, ...]:
@@ -137,8 +112,10 @@ class _Reader:
         return f" {_GAP} " if kind is Mark.UNCLEAR else " "
 
     def _label(self, found: re.Match[str]) -> str:
-        kept = found["name"] not in self.conventions.labels or self.lexicon.listed(found[0])
-        return found[0] if kept or self._is_letter(found[0]) else self._note(Mark.LABEL, found[0])
+        certain = self.conventions.labels.get(found["name"])
+        if certain is None or self.lexicon.listed(found[0]) or self._is_letter(found[0]):
+            return found[0]
+        return self._note(Mark.LABEL if certain else Mark.UNCLEAR, found[0])
 
     def _is_letter(self, label: str) -> bool:
         """Whether a table that has both capitals and the colon spells this, as X-SAMPA does."""
@@ -162,7 +139,9 @@ class _Reader:
         return self._note(Mark.UNCLEAR, whole)
 
     def _phonetic(self, found: re.Match[str]) -> str:
-        return self._bracket(found) if _is_tag(found[0][1:-1]) else found[0]
+        if _is_tag(found[0][1:-1]) or self.lexicon.listed(found[0]):
+            return self._bracket(found)
+        return self._note(Mark.PHONETIC, "[…]") + found[0][1:-1] + " "
 
     def _unquoted(self, found: re.Match[str]) -> str:
         sure = found[0][0] == "‚" or found["text"][-1] in ".,!?"
@@ -177,7 +156,7 @@ class _Reader:
     def without_marks(self, text: str) -> str:
         if "\\" not in self.lexicon.signs:
             text = from_praat(text)
-        text = _LABEL.sub(self._label, text)
+        text = LABEL.sub(self._label, text)
         text = _GROUP.sub(lambda group: group["a"] or group["b"] or "", text)
         phonetic = "[" in text and _is_bracketed(text)
         phonetic &= self.conventions.phonetic_brackets or bool(_IPA_ONLY.search(text))
