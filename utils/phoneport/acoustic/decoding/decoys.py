@@ -26,7 +26,7 @@ from phoneport.acoustic.training_set import Example
 from phoneport.phones import ipa
 
 # In nats: one frame cannot outweigh many.
-_WORST_FRAME = 10.0
+_WORST_FRAME = 20.0
 _PIECE_SECONDS = 20
 # Decoys are drawn until they have this many phones in all.
 _DECOY_PHONES, _FEWEST_DECOYS, _MOST_DECOYS = 160, 2, 24

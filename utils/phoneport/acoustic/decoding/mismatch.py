@@ -18,9 +18,11 @@ from phoneport.parallel import one_blas_thread, progress, thread_map
 from phoneport.phones.lexicon import UNKNOWN
 
 # Shares of the way from the corpus's median misfit to 1, chosen on the benchmarks' dev data.
-_DOUBTFUL, _WRONG = 0.25, 0.57
+_DOUBTFUL, _WRONG = 0.25, 0.68
+# A wrong word or two may well resemble the right ones, so a short transcript must fit better.
+_FEW_PHONES, _WRONG_IF_FEW = 12, 0.55
 # In a corpus of a few utterances, or of mostly wrong ones, the median tells little.
-_HIGHEST_MEDIAN = 0.55
+_HIGHEST_MEDIAN, _HIGHEST_LIMIT = 0.55, 0.82
 # A shorter transcript is found by chance somewhere in other speech.
 _FEWEST_PHONES_TO_PLACE = 16
 # A corpus is judged in parts of this many 10 ms frames at most, whose scores are held in memory.
@@ -60,12 +62,14 @@ def _judge(model: AcousticModel, examples: Sequence[Example]) -> list[Example | 
     heard = list(progress(hearing, "checking transcripts", len(examples)))
     found = _misfits(listener, heard, rows)
     usual = min(np.nanmedian([*found, 0] if np.isnan(found).all() else found), _HIGHEST_MEDIAN)
-    doubtful, wrong = (usual + share * (1 - usual) for share in (_DOUBTFUL, _WRONG))
-    verdicts = [None if silent[row] or found[row] > wrong else examples[row] for row in rows]
+    phones = np.array([len(example.phones) for example in examples])
+    shares = np.where(phones < _FEW_PHONES, _WRONG_IF_FEW, _WRONG)
+    wrong = silent | (found > np.minimum(usual + shares * (1 - usual), _HIGHEST_LIMIT))
+    verdicts = [None if wrong[row] else examples[row] for row in rows]
 
     # A second take, or the next speaker's first words, leave the transcript itself right.
-    again = [row for row in rows if found[row] > doubtful]
-    again = [row for row in again if len(examples[row].phones) >= _FEWEST_PHONES_TO_PLACE]
+    doubtful = usual + _DOUBTFUL * (1 - usual)
+    again = np.flatnonzero((found > doubtful) & (phones >= _FEWEST_PHONES_TO_PLACE)).tolist()
     padded = [_amid_speech(examples[row]) for row in again]
     for row, pieces in zip(again, thread_map(listener.pieces, padded), strict=True):
         heard[row] = pieces

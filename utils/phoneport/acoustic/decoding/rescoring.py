@@ -14,10 +14,12 @@ _FOLDS = 5
 # Scores further under a frame's best than this tell nothing more.
 _DEPTH = 25.0
 # A state's mean starts from that of the states like it, which counts as this many frames.
-_PRIOR_FRAMES = 20
+_PRIOR_FRAMES = 60
 _RIDGE = 0.01
 # With this many frames to learn from, the discriminant has half its final weight.
 _HALF_TRUST_FRAMES = 1000
+# The weight that the model's own scores lose, for each unit that the discriminant gains.
+_DISPLACED = 1.8
 
 
 def _centred(scores: np.ndarray) -> np.ndarray:
@@ -59,7 +61,7 @@ def rescore(
         trust = float(0.5 * seen.sum() / (seen.sum() + _HALF_TRUST_FRAMES))
         linear = _discriminant(seen, total, square, alike) if trust else None
         for row in range(fold, len(scores), _FOLDS):
-            mixed = (1 - 1.5 * trust) * scores[row].astype(np.float32)
+            mixed = (1 - _DISPLACED * trust) * scores[row].astype(np.float32)
             if linear:
                 mixed += trust * (_centred(scores[row]) @ linear[0] + linear[1])
             rescored[row] = (mixed - logsumexp(mixed + prior, 1, keepdims=True)).astype(np.float16)
