@@ -32,11 +32,10 @@ check() {
   "$python" -m mypy
   lint-imports --no-cache --no-logo
   "$python" -m snakefmt --check Snakefile steps
-  local recipe
-  for recipe in recipes/*.yaml; do
-    "$python" -m snakemake --lint --quiet host --config "recipe=$recipe"
-  done
-  "$python" -m pytest "$@"
+  printf 'recipe=%s\n' recipes/*.yaml |
+    xargs -n 1 -P 2 "$python" -m snakemake --lint --quiet host --config
+  # A file's tests share fixtures and compiled kernels. PyTorch's idle threads must not spin.
+  OMP_WAIT_POLICY=passive "$python" -m pytest --numprocesses 2 --dist loadfile "$@"
 }
 
 case ${1:-} in

@@ -12,6 +12,7 @@ import pytest
 from tone_language import KEYWORD, project
 
 import phoneport
+from phoneport import extras
 from phoneport.cli.main import main
 from phoneport.errors import InputError
 from phoneport.formats.paths import file_name, refuse_overwriting
@@ -96,6 +97,15 @@ def test_run_says_to_use_wsl(monkeypatch, capsys, tmp_path):
     monkeypatch.setattr(launch, "sys", WINDOWS)
     assert main(["run", "demo", "--out", str(tmp_path / "run")]) == 2
     assert "inside WSL" in capsys.readouterr().err and not any(tmp_path.iterdir())
+
+
+def test_a_missing_extra_is_named_for_this_system_and_its_shell(monkeypatch):
+    listed = ["a; os_name != ''", "b<2; os_name != '' and extra == 'x'", "c; extra == 'y'"]
+    listed.append("b==1; os_name == '' and extra == 'x'")
+    monkeypatch.setattr(extras.metadata, "requires", lambda _: listed)
+    monkeypatch.setattr(extras, "sys", WINDOWS)
+    with pytest.raises(InputError, match=r'Run: python -m pip install "b<2"$'):
+        extras.require("no_such_module", "x")
 
 
 def test_names_that_windows_reserves_are_avoided():

@@ -11,13 +11,21 @@ from phoneport.errors import InputError
 
 def _install_command(extra: str) -> str:
     """Names the extra's own packages: a user who installed a wheel has no checkout to name."""
+    from packaging.requirements import Requirement
+
     try:
         listed = metadata.requires("phoneport") or []
     except metadata.PackageNotFoundError:
         listed = []
-    split = (requirement.partition(";") for requirement in listed)
-    wanted = [name.strip() for name, _, when in split if when.strip(" '\"").endswith(extra)]
-    return shlex.join([sys.executable, "-m", "pip", "install", *(wanted or [f".[{extra}]"])])
+    wanted = []
+    for requirement in map(Requirement, listed):
+        marker, requirement.marker = requirement.marker, None
+        if marker and marker.evaluate({"extra": extra}) and not marker.evaluate({"extra": ""}):
+            wanted.append(str(requirement))
+    packages = wanted or [f".[{extra}]"]
+    if sys.platform == "win32":  # Its shells have no common way to quote a program's path.
+        return " ".join(["python -m pip install", *(f'"{package}"' for package in packages)])
+    return shlex.join([sys.executable, "-m", "pip", "install", *packages])
 
 
 def require(module: str, extra: str) -> ModuleType:
