@@ -1,4 +1,7 @@
-"""DBSCAN under the Levenshtein distance, and a cluster's consensus. One character is one phone."""
+"""DBSCAN under the Levenshtein distance, and a cluster's consensus. One character is one phone.
+
+scikit-learn's DBSCAN would need all pairs' distances; here neighbours are found by hashing.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,4 @@
-"""Percentile bootstrap intervals."""
+"""Percentile bootstrap intervals. Unlike in SciPy, a resample is counts: nothing is copied."""
 
 from collections.abc import Callable
 
