@@ -89,6 +89,12 @@ def test_older_names_are_read_and_remote_code_is_not(tmp_path):
     np.testing.assert_equal(read_checkpoint(tmp_path).network.weights, before)
 
 
+def test_the_top_third_is_left_out(whisper):
+    config = json.loads((whisper / "config.json").read_text())
+    lower = encoder_of(config | {"encoder_layers": 6, "num_hidden_layers": 6}).lower_layers()
+    assert set(map(encoder.layer_number, lower.shapes)) == {None, 0, 1, 2, 3}
+
+
 def edit_config(folder, **changes):
     path = folder / "config.json"
     path.write_text(json.dumps(json.loads(path.read_text()) | changes))

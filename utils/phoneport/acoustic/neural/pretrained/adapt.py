@@ -26,7 +26,7 @@ from phoneport.acoustic.training_set import TrainingSet
 
 log = logging.getLogger(__name__)
 SCHEDULE = Schedule(
-    steps=500, rate=2e-4, chunks=8, orthogonal=False, strength=0.7, dropout=0.1, tempo=(0.85, 1.3)
+    steps=400, rate=2e-4, chunks=8, orthogonal=False, strength=0.7, dropout=0.1, tempo=(0.85, 1.3)
 )
 TONE_SCHEDULE = Schedule(
     steps=300, rate=4e-3, chunks=8, decay=0.1, orthogonal=False, dropout=0.15, mmi_weight=0

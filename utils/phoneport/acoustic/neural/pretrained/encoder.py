@@ -66,7 +66,9 @@ class Pretrained(Encoder):
 
     def lower_layers(self) -> Self:
         """Without the top third, which serves the task of pretraining more than it does phones."""
-        return replace(self, config=self.config | {self.depth_key: self.depth - self.depth // 3})
+        # Whisper's own configs give the number under both names.
+        kept = dict.fromkeys((self.depth_key, "num_hidden_layers"), self.depth - self.depth // 3)
+        return replace(self, config=self.config | kept)
 
     @cached_property
     def shapes(self) -> dict[str, tuple[int, ...]]:
