@@ -9,7 +9,10 @@ from numba import njit
 
 from phoneport.acoustic.neural.model import STATES
 
-_SKIP = 0.02
+SKIP = 0.02
+# Below the floor of the likelihoods. A network that trains long on little speech otherwise learns
+# to skip one state of a phone always, and recognition, which skips none, then drops the phone.
+SKIP_ONLY_IF_FORCED = 1e-12
 # Log score lost per frame between a frame and its state's place in the alignment.
 _ANCHOR = 0.7
 _REACH = 5
@@ -17,7 +20,9 @@ _TINY = 1e-30
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def numerator(likelihoods: np.ndarray, pdfs: np.ndarray, edges: np.ndarray) -> np.ndarray:
+def numerator(
+    likelihoods: np.ndarray, pdfs: np.ndarray, edges: np.ndarray, skip: float = SKIP
+) -> np.ndarray:
     """[frames, pdfs] occupancies, where state s emits pdfs[s] at about edges[s] to edges[s + 1]."""
     frames, states = len(likelihoods), len(pdfs)
     emission = np.zeros((frames, states + 2))
@@ -34,7 +39,7 @@ def numerator(likelihoods: np.ndarray, pdfs: np.ndarray, edges: np.ndarray) -> n
             if s >= 1:
                 arriving += alpha[t - 1, s - 1]
             if s >= 2:
-                arriving += _SKIP * alpha[t - 1, s - 2]
+                arriving += skip * alpha[t - 1, s - 2]
             alpha[t, s] = arriving * emission[t, s]
         alpha[t] /= alpha[t].sum()
     occupancy = np.zeros(likelihoods.shape, np.float32)
@@ -46,7 +51,7 @@ def numerator(likelihoods: np.ndarray, pdfs: np.ndarray, edges: np.ndarray) -> n
         beta *= emission[t]
         beta /= beta.sum()
         for s in range(states):
-            beta[s] += beta[s + 1] + _SKIP * beta[s + 2] + _TINY
+            beta[s] += beta[s + 1] + skip * beta[s + 2] + _TINY
     return occupancy
 
 
@@ -98,10 +103,11 @@ def gradient(
     bigram: np.ndarray,
     prior: np.ndarray,
     mmi_weight: float,
+    skip: float = SKIP,
 ) -> tuple[np.ndarray, float]:
     """The loss's gradient for [frames, pdfs] log likelihoods, and the cross-entropy per frame."""
     likelihoods = relative_likelihoods(scores)
-    target = numerator(likelihoods, pdfs, edges)
+    target = numerator(likelihoods, pdfs, edges, skip)
     posterior = likelihoods * prior
     posterior /= posterior.sum(axis=1, keepdims=True)
     guess = mmi_weight * denominator(likelihoods, bigram) + (1 - mmi_weight) * posterior

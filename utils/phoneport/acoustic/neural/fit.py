@@ -104,7 +104,7 @@ def _backpropagate(
     for i, (source, _, pdfs, edges, _) in enumerate(chunks):
         own = np.take(scores[i], source.outputs, axis=1)
         errors[i][:, source.outputs], loss = gradient(
-            own, pdfs, edges, source.shard.bigram, source.prior, schedule.mmi_weight
+            own, pdfs, edges, source.shard.bigram, source.prior, schedule.mmi_weight, schedule.skip
         )
         entropy += loss / schedule.chunks
     scaled = network.tensor(errors / (schedule.chunks * scores.shape[1])).to(output.dtype)

@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass
 
+from phoneport.acoustic.neural.criterion import SKIP
+
 
 @dataclass(frozen=True)
 class Schedule:
-    """`chunks` of two seconds make one step. `tempo` is the range of speed-ups drawn from."""
+    """`chunks` of two seconds make one step. `tempo` is the range of speed-ups drawn from.
+
+    `skip` is the weight of a path that leaves out a state of the alignment.
+    """
 
     steps: int
     rate: float
@@ -18,6 +23,7 @@ class Schedule:
     tempo: tuple[float, float] = (0.85, 1.18)
     mmi_weight: float = 0.5
     seed: int = 0
+    skip: float = SKIP
 
     def steps_for(self, minutes: float) -> int:
         """`steps` at five minutes of speech, and more slowly than in proportion from there."""

@@ -9,6 +9,7 @@ from phoneport.acoustic import pitch
 from phoneport.acoustic.decoding.align import align
 from phoneport.acoustic.features import extract
 from phoneport.acoustic.neural import adapt
+from phoneport.acoustic.neural.criterion import SKIP_ONLY_IF_FORCED
 from phoneport.acoustic.neural.forecast import HeldOut
 from phoneport.acoustic.neural.model import BUNDLED, HEAD, STRIDE, Member, NetworkModel
 from phoneport.acoustic.neural.network import random_weights
@@ -26,7 +27,14 @@ from phoneport.acoustic.training_set import TrainingSet
 
 log = logging.getLogger(__name__)
 SCHEDULE = Schedule(
-    steps=400, rate=2e-4, chunks=8, orthogonal=False, strength=0.7, dropout=0.1, tempo=(0.85, 1.3)
+    steps=400,
+    rate=2e-4,
+    chunks=8,
+    orthogonal=False,
+    strength=0.7,
+    dropout=0.1,
+    tempo=(0.85, 1.25),
+    skip=SKIP_ONLY_IF_FORCED,
 )
 TONE_SCHEDULE = Schedule(
     steps=300, rate=4e-3, chunks=8, decay=0.1, orthogonal=False, dropout=0.15, mmi_weight=0
