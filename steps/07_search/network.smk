@@ -1,3 +1,5 @@
+from phoneport.workflow.plans.network_plan import indexing_model
+
 INDEX = "indexes/{target}/{trained}"
 INDEX_SHARD = "shards/index/{target}/{trained}/{shard}"
 
@@ -7,15 +9,9 @@ wildcard_constraints:
     trained=r"(encoder\.)?train(_[\d.]+min)?",
 
 
-def indexing_model(w):
-    if w.trained.startswith("encoder."):
-        return f"adapted/{w.target}/{w.trained.replace('.', '/', 1)}"
-    return NETWORK if w.trained == subset(0) else f"adapted/{w.target}/network/{w.trained}"
-
-
 rule index:
     input:
-        model=indexing_model,
+        model=lambda w: indexing_model(NETWORK, w.target, w.trained),
         data="data/{target}/test",
     output:
         directory(INDEX if len(SHARDS) == 1 else INDEX_SHARD),

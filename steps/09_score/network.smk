@@ -1,36 +1,15 @@
+from phoneport.workflow.plans.network_plan import hit_systems, phone_systems
+
 NETWORK_TARGETS = list(dict.fromkeys([*config["targets"], *config["network"]["more_targets"]]))
-ENCODER = config["network"].get("encoder")
-# A row's name, its folder, the start of its hits' file name, and its minutes of transcripts.
-NETWORK_ROWS = [("network", "network", "", size) for size in config["network"]["minutes"]] + [
-    (Path(ENCODER).name, "encoder", "encoder.", size)
-    for size in (config["network"]["encoder_minutes"] if ENCODER else ())
-]
-NETWORK_SIZES = {0: "no transcripts", "all": "all transcripts"}
 NETWORK_NOTE = (
     "The network is adapted and searched with the commands' defaults, and sees no dev data."
 )
-NETWORK_PHONES = {
-    target: [
-        (name, f"data/{target}/{subset(size)}", f"decoded/{target}/{folder}/{subset(size)}.txt")
-        for name, folder, _, size in NETWORK_ROWS
-        if size
-    ]
-    for target in NETWORK_TARGETS
-}
+NETWORK_PHONES = {target: phone_systems(config, target) for target in NETWORK_TARGETS}
 NETWORK_DRAFTS = {
     target: [(name, train, path.replace("decoded", "drafts", 1)) for name, train, path in rows]
     for target, rows in NETWORK_PHONES.items()
 }
-NETWORK_HITS = {
-    target: [
-        (
-            f"{name}, " + NETWORK_SIZES.get(size, f"{size} min"),
-            f"hits/{target}/network/{prefix}{subset(size)}.tsv",
-        )
-        for name, _, prefix, size in NETWORK_ROWS
-    ]
-    for target in NETWORK_TARGETS
-}
+NETWORK_HITS = {target: hit_systems(config, target) for target in NETWORK_TARGETS}
 for target in NETWORK_TARGETS:
     if NETWORK_PHONES[target]:
         FINDINGS.append(f"findings/network_phones.{target}.json")

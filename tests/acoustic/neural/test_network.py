@@ -99,8 +99,8 @@ def test_the_numerator_lets_clear_evidence_move_a_boundary():
 
 
 def test_a_state_that_the_network_has_given_up_is_still_taught():
-    scores = np.tile(np.float32([0, -60, 0]), (9, 1))
-    given = criterion.relative_likelihoods(scores), np.arange(3), np.arange(4.0) * 3
+    scores = np.tile(np.float32([0, -60, 0]), (21, 1))
+    given = criterion.relative_likelihoods(scores), np.arange(3), np.array([0.0, 10, 11, 21])
     assert criterion.numerator(*given)[:, 1].sum() < 0.01
     assert criterion.numerator(*given, criterion.SKIP_ONLY_IF_FORCED)[:, 1].sum() > 0.8
 

@@ -1,4 +1,7 @@
-"""Log mel filterbanks and MFCC, with Kaldi's defaults and no dither."""
+"""Log mel filterbanks and MFCC, with Kaldi's defaults and no dither.
+
+Written here because it is several times as fast as kaldi-native-fbank: benchmarks/kernel_speed.py.
+"""
 
 from functools import cache
 
