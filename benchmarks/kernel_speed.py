@@ -15,9 +15,9 @@ from phoneport.acoustic.neural.model import NeuralModel
 from phoneport.acoustic.storage import load_model
 from phoneport.formats.audio.samples import read_samples
 from phoneport.formats.corpora.reader import read_corpus
-from phoneport.search.frames.costs import FrameCosts
-from phoneport.search.frames.scan import scan
-from phoneport.search.frames.shard import BLOCK_FRAMES
+from phoneport.search.frames.evidence import AFTER_WORD, BEFORE_WORD, Listener
+from phoneport.search.frames.scan import Chain, scan
+from phoneport.search.frames.shard import Piece, lay_out
 
 RATE, UTTERANCES, KEYWORD_STATES = 16000, 60, 18
 
@@ -71,17 +71,13 @@ def main() -> None:
     weights = sum(array.size for array in model.weights.values())
     report("network", 2 * weights * 1500, lambda: model.scores(bands[:3000]))
 
-    costs = FrameCosts(model)(bands)
-    costs = costs[: len(costs) // BLOCK_FRAMES * BLOCK_FRAMES].reshape(
-        -1, BLOCK_FRAMES, costs.shape[1]
-    )
-    blocks = np.ascontiguousarray(np.tile(costs.swapaxes(1, 2), (100, 1, 1)))
-    rows = random.permutation(blocks.shape[1])[:KEYWORD_STATES]
-    pauses = np.zeros(KEYWORD_STATES, bool)
-    rate = (
-        len(blocks) * KEYWORD_STATES * BLOCK_FRAMES / fastest(lambda: scan(blocks, rows, pauses, 2))
-    )
-    print(f"keyword scan: {rate / 1e9:.2f} GB/s, {rate / bandwidth:.0%} of the memory's rate")
+    listener = Listener(model)
+    tiles, _ = lay_out([Piece(0, 0.0, False, listener(bands))] * 20, listener.rows)
+    states = [{row: 1.0} for row in random.permutation(listener.rows)[:KEYWORD_STATES]]
+    chain = Chain.of(states, 0, BEFORE_WORD, AFTER_WORD, 100)
+    # Two sums, each with a product, two multiply-adds and a bound.
+    flop = 11 * KEYWORD_STATES * tiles.masses[0].size
+    report("keyword scan", flop, lambda: scan(tiles, chain, 1.0))
 
 
 if __name__ == "__main__":

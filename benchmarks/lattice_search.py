@@ -18,8 +18,9 @@ from phoneport.formats.keywords.hits import read_keywords
 from phoneport.formats.stores.store import read_store, write_store
 from phoneport.parallel import thread_count
 from phoneport.phones.lexicon import read_lexicon
-from phoneport.search.lattices.index import COST_MASK, KIND, LatticeIndex, open_lattice_index
+from phoneport.search.lattices.index import KIND, LatticeIndex, open_lattice_index
 from phoneport.search.lattices.mapping import load_mapping
+from phoneport.search.lattices.packing import COST_MASK
 from phoneport.search.lattices.spot import search_lattices
 
 

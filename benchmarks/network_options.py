@@ -23,8 +23,8 @@ from phoneport.formats.keywords.hits import Hit
 from phoneport.phones.lexicon import read_lexicon
 from phoneport.scoring.detection import corpus_reference, judge
 from phoneport.search.frames.example import search_example
-from phoneport.search.frames.index import build_index
 from phoneport.search.frames.spot import search
+from phoneport.search.frames.update import build_index
 from phoneport.workflow.corpora.splits import choose_keywords
 
 

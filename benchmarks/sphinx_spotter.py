@@ -18,7 +18,7 @@ from phoneport.formats.corpus import Utterance
 from phoneport.formats.keywords.hits import Hit, read_keywords, write_hits
 from phoneport.phones import ipa
 from phoneport.phones.lexicon import Pronunciation, read_lexicon
-from phoneport.search.lattices.fusion import without_overlaps
+from phoneport.search.overlap import without_overlaps
 
 RATE = 16000
 # English has no plain o or e, and by features alone a trill is nearest to l.

@@ -5,12 +5,9 @@ import math
 import numpy as np
 
 from phoneport.formats.lattice import Lattice
-from phoneport.search.lattices.index import (
-    IndexedUtterance,
-    open_lattice_index,
-    write_lattice_index,
-)
+from phoneport.search.lattices.index import IndexedUtterance, open_lattice_index
 from phoneport.search.lattices.mapping import Mapping
+from phoneport.search.lattices.writing import write_lattice_index
 
 PHONES = ("<sil>", "a", "b", "c")
 

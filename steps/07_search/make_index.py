@@ -5,8 +5,7 @@ INDEX stays empty if the shard has no recording.
 
 from dataclasses import replace
 
-from phoneport.acoustic.storage import load_model
-from phoneport.search.frames.index import build_index
+from phoneport.api.indexing import index
 from phoneport.workflow.inputs import load_corpus
 from phoneport.workflow.shards import take_shard
 from phoneport.workflow.step import run_step, step_parser
@@ -20,4 +19,4 @@ def main() -> None:
     own = set(take_shard(recordings, args.shard))
     args.index.mkdir(parents=True, exist_ok=True)
     if utterances := tuple(u for u in corpus.utterances if u.recording in own):
-        build_index(load_model(args.model), replace(corpus, utterances=utterances), args.index)
+        index(args.model, replace(corpus, utterances=utterances), args.index, transcripts=False)

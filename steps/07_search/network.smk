@@ -43,6 +43,7 @@ if len(SHARDS) > 1:
 
 rule search_index:
     input:
+        "data/{target}/test",
         INDEX,
         "data/{target}/keywords.txt",
         "data/{target}/lexicon.json",
@@ -53,4 +54,4 @@ rule search_index:
     resources:
         mem_mb=1000,
     shell:
-        step("07_search/search_index.py", "{input} {output}")
+        step("07_search/search_index.py", "--everyday {input} {output}")

@@ -2,7 +2,8 @@
 
 from phoneport.formats.keywords.hits import read_hits
 from phoneport.scoring.detection import judge
-from phoneport.search.lattices.fusion import ZNorm, union
+from phoneport.search.lattices.fusion import union
+from phoneport.search.normalisation import ZNorm
 from phoneport.workflow.dev_search import DEV_HITS, TEST_HITS, dev_reference, write_decided
 from phoneport.workflow.inputs import load_lexicon
 from phoneport.workflow.step import run_step, step_parser

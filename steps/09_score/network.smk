@@ -53,6 +53,7 @@ rule score_network_search:
         hits=lambda w: [path for _, path in NETWORK_HITS[w.target]],
         data="data/{target}/test",
         keywords="data/{target}/keywords.txt",
+        lexicon="data/{target}/lexicon.json",
     output:
         "findings/network_search.{target}.json",
     log:
@@ -61,4 +62,7 @@ rule score_network_search:
         systems=lambda w: system_options(NETWORK_HITS[w.target]),
         options=lambda w: search_scoring_options(config, w.target, [NETWORK_NOTE]),
     shell:
-        step("09_score/score_search.py", "{params} {input.data} {input.keywords} {output}")
+        step(
+            "09_score/score_search.py",
+            "{params} --everyday {input.lexicon} {input.data} {input.keywords} {output}",
+        )

@@ -10,11 +10,12 @@ from pathlib import Path
 
 from phoneport.formats.keywords import nist
 from phoneport.formats.keywords.hits import Hit, read_hits, read_keywords
+from phoneport.scoring import everyday
 from phoneport.scoring.detection import judge
 from phoneport.scoring.occurrences import Evaluation, corpus_reference
 from phoneport.scoring.results import Findings, Plot, write_findings
 from phoneport.workflow.dev_search import TEST_HITS
-from phoneport.workflow.inputs import load_corpus
+from phoneport.workflow.inputs import load_corpus, load_lexicon
 from phoneport.workflow.step import run_step, step_parser
 
 RATE_NOTE = "DR@n is the share of occurrences found at n false alarms per keyword per hour."
@@ -36,6 +37,7 @@ def main() -> None:
     parser.add_repeated("--system", "NAME", "HITS")
     parser.add_argument("--rttm", type=Path, help="word times; without them, whole utterances")
     parser.add_argument("--ecf", type=Path, help="the excerpts to score, in place of TEST")
+    parser.add_argument("--everyday", type=Path, metavar="LEXICON", help="score such words too")
     parser.add_argument("--table", default="Keyword search")
     parser.add_argument("test", type=Path, nargs="?", help="a Kaldi data directory")
     parser.add_argument("keywords", type=Path)
@@ -57,6 +59,8 @@ def main() -> None:
         texts = list(dict.fromkeys(keywords.values()))
         reference = corpus_reference(texts, load_corpus(args.test).utterances, words)
     results, curves = [], {}
+    said = load_corpus(args.test).utterances if args.everyday and args.test else ()
+    usual = everyday.everyday_words(said, load_lexicon(args.everyday)) if said else []
     for name, given in args.system:
         path = Path(given, TEST_HITS) if Path(given).is_dir() else Path(given)
         if args.ecf:
@@ -66,10 +70,14 @@ def main() -> None:
         else:
             hits = read_hits(path)
         judged = judge(hits, reference)
-        results += judged.results(
-            table=args.table, language=args.language, system=name, condition="", path=str(path)
-        )
+        labels = {"language": args.language, "system": name, "condition": "", "path": str(path)}
+        results += judged.results(table=args.table, **labels)
+        if usual:
+            results += everyday.everyday_results(
+                hits, said, usual, table="Everyday words", **labels
+            )
         curves[name] = judged.curve()
     title = ", ".join(filter(None, (args.table, args.language)))
     plot = Plot(title, "false alarms per keyword per hour", "detection rate", curves, "step")
-    write_findings(args.findings, Findings(results, [plot], notes=[RATE_NOTE, *args.note]))
+    notes = [RATE_NOTE, *[everyday.NOTE] * bool(usual), *args.note]
+    write_findings(args.findings, Findings(results, [plot], notes=notes))

@@ -266,7 +266,7 @@ def test_confirmed_hits_are_learnt_from(project, tmp_path):
     ("words", "said"),
     [
         (["search", "INDEX"], "nothing to search for"),
-        (["search", "INDEX", "=1+1"], "keyword '=1+1': no pronunciation for '1'"),
+        (["search", "INDEX", "=1+1"], "keyword '=1+1': no pronunciation for '1"),
         (["search", "INDEX", "a" * 201], "limit of 200"),
         (["search", "MODEL", "mata"], "is a phoneport model, not a phoneport index"),
         (["search", "INDEX", "--example", "CORPUS/talk.wav"], "with --at"),

@@ -21,8 +21,8 @@ _SORTED = {
     "formats.recognisers": "arpa grammar slf sphinx_files",
     "formats.stores": "atomic store",
     "formats.text": "safe_xml table",
-    "search.frames": "example index spot",
-    "search.lattices": "fusion mapping mapping_kl mapping_training",
+    "search.frames": "example spot",
+    "search.lattices": "mapping mapping_kl mapping_training",
     "workflow.corpora": "data_dirs download prompts splits stamps",
     "workflow.plans": "lexicon_plan rules search_plan",
 }
@@ -43,10 +43,15 @@ MOVED = {
     "formats.kaldi_dir": "formats.kaldi.data_dir",
     "formats.kaldi_lattice": "formats.kaldi.compact_lattice",
     "formats.text": "formats.text.lines",
-    "search.changes": "search.recordings",
-    "search.frame_costs": "search.frames.costs",
+    "search.changes": "search.recordings search.updates",
+    "search.frame_costs": "search.frames.evidence",
+    "search.fusion": "search.lattices.fusion search.normalisation search.overlap",
+    "search.index": "search.frames.index search.frames.update",
     "search.index_shard": "search.frames.shard",
-    "search.lattice_index": "search.lattices.index",
+    "search.lattice_index": (
+        "search.lattices.index search.lattices.packing search.lattices.writing"
+        " search.lattices.decoding"
+    ),
     "search.lattice_paths": "search.lattices.paths",
     "search.lattice_quality": "search.lattices.quality",
     "search.lattice_search": "search.lattices.spot",

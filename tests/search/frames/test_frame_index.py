@@ -2,7 +2,7 @@ import json
 import logging
 import os
 import shutil
-from itertools import combinations
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,39 +15,13 @@ from phoneport.acoustic.storage import load_model
 from phoneport.errors import InputError
 from phoneport.formats.corpora.reader import read_corpus
 from phoneport.formats.corpus import Utterance
-from phoneport.search.frames import index as indexing
-from phoneport.search.frames import scan as spot_kernel
-from phoneport.search.frames.costs import NO_COST
+from phoneport.search.frames import update as indexing
 from phoneport.search.frames.example import search_example
-from phoneport.search.frames.index import build_index, open_index
-from phoneport.search.frames.shard import BARRIER
+from phoneport.search.frames.index import open_index
 from phoneport.search.frames.spot import search
+from phoneport.search.frames.update import build_index
 
 QUERY = {KEYWORD: [tuple(KEYWORD)]}
-
-
-def scan(costs, rows, block):
-    blocks = np.ascontiguousarray(costs.reshape(len(costs), -1, block).swapaxes(0, 1), np.uint8)
-    return spot_kernel.scan(blocks, np.array(rows), np.zeros(len(rows), bool), 1)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_scan_finds_the_best_of_all_paths_across_blocks(seed):
-    costs, rows = np.random.default_rng(seed).integers(NO_COST, 99, (4, 32)), [2, 0, 3]
-    costs[:, 5] = BARRIER
-
-    def cost(edges):
-        parts = [costs[row, a:b] for row, a, b in zip(rows, edges, edges[1:], strict=False)]
-        return np.inf if edges[0] <= 5 < edges[-1] else (np.concatenate(parts) - NO_COST).sum()
-
-    paths = [(cost(edges), edges[0], edges[-1]) for edges in combinations(range(33), 4)]
-    expected = [min(p for p in paths if low < p[2] <= low + 16) for low in (0, 16)]
-    assert list(zip(*scan(costs, rows, 16), strict=True)) == expected
-
-
-def test_a_steady_sound_earns_a_bounded_reward():
-    best, _, _ = scan(np.zeros((2, 640)), [0, 1], 64)
-    assert best.min() >= -2 * spot_kernel.REWARDED_FRAMES * NO_COST
 
 
 @pytest.fixture(scope="module")
@@ -121,6 +95,35 @@ def test_only_new_and_changed_recordings_are_indexed(model, tmp_path, caplog):
     assert sorted(hit.recording for hit in search(after, QUERY)) == ["new", "same", "touched"]
 
 
+def test_another_channel_or_ngram_is_indexed_anew(model, tmp_path, caplog):
+    record(tmp_path / "audio/a.wav", 0, 5)
+    samples = soundfile.read(tmp_path / "audio/a.wav")[0]
+    soundfile.write(tmp_path / "audio/a.wav", np.c_[samples[::-1], samples], RATE)
+    for channel, found in [(1, []), (2, [2]), ("each", [2])]:
+        corpus = read_corpus(tmp_path / "audio", channel=channel)
+        hits = search(build_index(model, corpus, tmp_path / "index"), QUERY)
+        assert [hit.channel for hit in hits] == found
+    other = replace(model, ngram=replace(model.ngram, counts=model.ngram.counts + 1))
+    with caplog.at_level(logging.INFO, "phoneport"):
+        build_index(other, corpus, tmp_path / "index")
+    assert "made with another model" in caplog.text
+
+
+def test_a_word_that_is_said_often_is_found_each_time(model, tmp_path):
+    words = record(tmp_path / "audio/a.wav", 4, 30, places=range(30))
+    hits = search(build(model, tmp_path), QUERY)
+    found, expected = best_hits(hits, words)
+    assert found == expected and len(hits) == 30
+
+
+def test_the_runners_up_change_no_hit(model, tmp_path):
+    record(tmp_path / "audio/a.wav", 5)
+    index, words = build(model, tmp_path), {word: [tuple(word)] for word in WORDS}
+    everything = search(index, words, keep_all=True)
+    assert search(index, words) == [hit for hit in everything if hit.decision] != everything
+    assert all(0 < hit.score == hit.confidence < 1 for hit in everything)
+
+
 def test_an_interrupted_index_is_refused_and_then_finished(model, tmp_path, monkeypatch):
     for seed in range(3):
         record(tmp_path / f"audio/{seed}.wav", seed, 5)
@@ -145,15 +148,15 @@ def test_an_interrupted_index_is_refused_and_then_finished(model, tmp_path, monk
 
 def test_damage_is_named_and_mended_and_a_newer_format_is_refused(model, tmp_path):
     record(tmp_path / "audio/a.wav", 0, 5)
-    costs = build(model, tmp_path).shards[0].path / "costs.npy"
-    costs.write_bytes(costs.read_bytes()[:999])
-    with pytest.raises(InputError, match=r"costs\.npy: is truncated"):
+    entries = build(model, tmp_path).shards[0].path / "entries.npy"
+    entries.write_bytes(entries.read_bytes()[:999])
+    with pytest.raises(InputError, match=r"entries\.npy: is truncated"):
         open_index(tmp_path / "index")
     assert len(search(build(model, tmp_path), QUERY)) == 1
     header = tmp_path / "index/header.json"
-    header.write_text(json.dumps(json.loads(header.read_text()) | {"version": 2}))
+    header.write_text(json.dumps(json.loads(header.read_text()) | {"version": 3}))
     for attempt in (lambda: open_index(header.parent), lambda: build(model, tmp_path)):
-        with pytest.raises(InputError, match="format version 2"):
+        with pytest.raises(InputError, match="format version 3"):
             attempt()
 
 

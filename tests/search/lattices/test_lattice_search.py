@@ -10,12 +10,14 @@ from phoneport.acoustic.decoding.lattice import posteriors
 from phoneport.errors import InputError
 from phoneport.formats.keywords.hits import Hit
 from phoneport.search.lattices import spot as lattice_search
-from phoneport.search.lattices.fusion import FULL, REDUCED, Fusion, ZNorm, union
-from phoneport.search.lattices.index import POSTERIORS, open_lattice_index
+from phoneport.search.lattices.fusion import FULL, REDUCED, Fusion, union
+from phoneport.search.lattices.index import open_lattice_index
 from phoneport.search.lattices.mapping import from_distances
+from phoneport.search.lattices.packing import POSTERIORS
 from phoneport.search.lattices.paths import best_paths, sum_paths
 from phoneport.search.lattices.quality import measure
 from phoneport.search.lattices.spot import make_query, search_lattices, stretches_of
+from phoneport.search.normalisation import ZNorm
 
 
 def every_match(lattices, mappings, rows, fusion):

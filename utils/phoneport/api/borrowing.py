@@ -30,7 +30,8 @@ from phoneport.phones.lexicon import Lexicon
 from phoneport.phones.transcripts import apply_lexicon
 from phoneport.scoring.error_rate import reference_phones
 from phoneport.search.lattices import mapping
-from phoneport.search.lattices.index import build_lattice_index, open_lattice_index
+from phoneport.search.lattices.decoding import build_lattice_index
+from phoneport.search.lattices.index import open_lattice_index
 from phoneport.search.lattices.mapping_kl import kl_mapping
 from phoneport.search.lattices.mapping_training import reestimate
 

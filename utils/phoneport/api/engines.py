@@ -1,7 +1,7 @@
 """The two kinds of index, frame scores and lattices, behind one interface."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -13,16 +13,21 @@ from phoneport.formats.corpus import Utterance
 from phoneport.formats.keywords.hits import Hit
 from phoneport.formats.stores.store import read_header
 from phoneport.phones.inventory import Inventory
-from phoneport.phones.lexicon import Lexicon, Pronunciation
-from phoneport.search.recordings import has_changed
+from phoneport.phones.lexicon import Lexicon
+from phoneport.search.decisions import THRESHOLD
+from phoneport.search.queries import Form
+from phoneport.search.recordings import Recording
+from phoneport.search.transcripts import Transcripts
 
 log = logging.getLogger(__name__)
 
-Keywords = Mapping[str, Sequence[Pronunciation]]
+Keywords = Mapping[str, Sequence[Form]]
+# No weak candidate is as likely as this.
+_ABOVE_WEAK = 0.1
 
 
-def _warn_of(stale: Sequence[Path]) -> None:
-    if stale:
+def _warn_of_stale(recordings: Iterable[Recording]) -> None:
+    if stale := sorted({recording.audio for recording in recordings if recording.is_stale}):
         log.warning(
             "%d of the recordings, such as %s, changed or went after they were indexed. "
             "Run `phoneport index` again",
@@ -32,7 +37,11 @@ def _warn_of(stale: Sequence[Path]) -> None:
 
 
 class FrameEngine:
-    pause = SILENCE
+    """`candidates` gives those of each keyword in turn, best first: all that pass the threshold,
+    and at least the best one. With `weak` it goes far under the threshold.
+    """
+
+    pause, threshold = SILENCE, THRESHOLD
 
     def __init__(self, path: Path, options: Options) -> None:
         from phoneport.search.frames.index import open_index
@@ -41,18 +50,22 @@ class FrameEngine:
         self.lexicon = choose_lexicon(options, self.index.lexicon)
         self.inventory, self.seconds = self.index.inventory, self.index.seconds
         check_phone_set(self.lexicon, options, self.inventory, "the index")
-        self.audio = {name: recording.audio for name, recording in self.index.recordings.items()}
-        _warn_of([file for name, file in self.audio.items() if self.index.is_stale(name)])
+        self.recordings, self.annotations = self.index.recordings, self.index.annotations
+        self.audio = {name: recording.audio for name, recording in self.recordings.items()}
+        self.transcripts = self.index.read_transcripts()
+        _warn_of_stale(self.recordings.values())
 
-    def search(self, keywords: Keywords, keep_all: bool) -> list[Hit]:
-        from phoneport.search.frames.spot import search
+    def candidates(
+        self, keywords: Keywords, threshold: float, weak: bool
+    ) -> Iterable[Iterable[Hit]]:
+        from phoneport.search.frames.spot import find_keywords
 
-        return search(self.index, keywords, keep_all)
+        return find_keywords(self.index, keywords, weak or threshold < _ABOVE_WEAK)
 
-    def search_example(self, example: Utterance, name: str, keep_all: bool) -> list[Hit]:
-        from phoneport.search.frames.example import search_example
+    def like(self, example: Utterance, name: str, threshold: float, weak: bool) -> Iterable[Hit]:
+        from phoneport.search.frames.example import find_example
 
-        return search_example(self.index, example, name, keep_all)
+        return find_example(self.index, example, name, weak or threshold < _ABOVE_WEAK)
 
 
 class LatticeEngine:
@@ -72,13 +85,16 @@ class LatticeEngine:
         from phoneport.search.lattices.fusion import FUSIONS
         from phoneport.search.lattices.index import KIND, open_lattice_index
         from phoneport.search.lattices.mapping import linguistic_mapping, load_mapping
+        from phoneport.search.lattices.spot import THRESHOLDS
 
         if mappings and len(mappings) != len(paths):
             cause = f"there are {len(paths)} indexes and {len(mappings)} mappings"
             raise InputError(cause, remedy="Give one --mapping for each index, in the same order")
         if fusion not in FUSIONS:
             raise InputError(f"no fusion {fusion!r}", remedy=f"Choose from {', '.join(FUSIONS)}")
-        self.fusion, self.scoring = FUSIONS[fusion], scoring
+        if scoring not in THRESHOLDS:
+            raise InputError(f"no scoring {scoring!r}", remedy=f"Choose {' or '.join(THRESHOLDS)}")
+        self.fusion, self.scoring, self.threshold = FUSIONS[fusion], scoring, THRESHOLDS[scoring]
         indexes = [open_lattice_index(*shards) for shards in paths]
         self.lexicon = target = choose_lexicon(options)
         if not mappings and not target.entries:
@@ -96,15 +112,27 @@ class LatticeEngine:
         self.seconds = indexes[0].seconds
         headers = [read_header(path, KIND) for shards in paths for path in shards]
         self.audio = {name: Path(f) for h in headers for name, f in h.get("audio", {}).items()}
-        listed = ((Path(r["audio"]), r["stamp"]) for h in headers for r in h.get("recordings", ()))
-        _warn_of(sorted({file for file, stamp in listed if has_changed(file, stamp)}))
+        rows = [row for header in headers for row in header.get("recordings", ())]
+        self.recordings = {row["id"]: Recording.of(row) for row in rows}
+        self.transcripts, self.annotations = Transcripts((), self.lexicon), dict[str, Path]()
+        _warn_of_stale(map(Recording.of, rows))
 
-    def search(self, keywords: Keywords, keep_all: bool) -> list[Hit]:
+    def candidates(
+        self, keywords: Keywords, threshold: float, weak: bool
+    ) -> Iterable[Iterable[Hit]]:
+        """Lattices know no word boundaries, so a part of a word is searched for as a word is."""
         from phoneport.search.lattices.spot import search_lattices
 
-        return search_lattices(self.sources, keywords, self.fusion, self.scoring, keep_all=keep_all)
+        ways = {k: [*dict.fromkeys(form.phones for form in forms)] for k, forms in keywords.items()}
+        found: dict[str, list[Hit]] = {keyword: [] for keyword in keywords}
+        for everything in sorted({weak, True}):
+            if left := {keyword: own for keyword, own in ways.items() if not found[keyword]}:
+                how = self.fusion, self.scoring, threshold, everything
+                for hit in search_lattices(self.sources, left, *how):
+                    found[hit.keyword].append(hit)
+        return found.values()
 
-    def search_example(self, example: Utterance, name: str, keep_all: bool) -> list[Hit]:
+    def like(self, example: Utterance, name: str, threshold: float, weak: bool) -> Iterable[Hit]:
         remedy = "Index the recordings without --lattices"
         raise InputError("a lattice index cannot be searched by example", remedy=remedy)
 

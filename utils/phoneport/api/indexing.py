@@ -14,21 +14,62 @@ from phoneport.api.inputs import (
     summarise,
     usable,
 )
-from phoneport.search.frames.index import build_index
+from phoneport.errors import InputError
+from phoneport.formats.corpora.reader import is_folder
+from phoneport.formats.corpus import Corpus, Utterance
+from phoneport.formats.text.lines import as_field
+from phoneport.search.frames.update import build_index
 
 log = logging.getLogger(__name__)
 
 
+def _whole(corpus: Corpus) -> Corpus:
+    """The recordings of a folder that was read with its transcripts, as if it had none."""
+    wholes: dict[str, list[Utterance]] = {}
+    for u in corpus.utterances:
+        if u.words is None and u.end is None:
+            wholes.setdefault(u.recording, []).append(u)
+    channels: dict[str, set[int | None]] = {}
+    for u in corpus.utterances:
+        channels.setdefault(u.recording, set()).add(u.channel)
+    for name, audio in {u.recording: u.audio for u in corpus.utterances}.items():
+        channel = channels[name].pop() if len(channels[name]) == 1 else None
+        wholes.setdefault(name, [Utterance(as_field(name), name, audio, name, channel=channel)])
+    return corpus.keeping(u for own in wholes.values() for u in own)
+
+
+def _transcribed(
+    corpus: PathLike | Corpus, speech: Corpus, options: CorpusOptions
+) -> Corpus | None:
+    """A transcript that cannot be read is named, and its recording is still indexed."""
+    try:
+        written = open_corpus(corpus, options)
+    except InputError as error:
+        log.warning("The transcripts are not in the index: %s", error)
+        return None
+    for problem in written.problems:
+        if problem.kind == "unreadable transcript" and problem not in speech.problems:
+            log.warning("This transcript is not in the index: %s", problem)
+    return written
+
+
 def index(
     model: PathLike,
-    corpus: PathLike,
+    corpus: PathLike | Corpus,
     out: PathLike,
     *,
     lattices: bool = False,
+    transcripts: bool | None = None,
     **options: Unpack[CorpusOptions],
 ) -> Summary:
-    """Make or update the index `out`. With `lattices`, `model` may also be "sphinx"."""
+    """Make or update the index `out`. With `lattices`, `model` may also be "sphinx".
+
+    `transcripts` says whether the index holds them. By default it does for a folder of recordings
+    alone, since a Kaldi directory or a list may be a test set.
+    """
     check_options(options, CorpusOptions)
+    if lattices and transcripts:
+        raise InputError("a lattice index holds no transcripts", remedy="Leave out --lattices")
     if lattices:
         from phoneport.acoustic.sphinx import load_source
 
@@ -36,6 +77,8 @@ def index(
     else:
         acoustic = open_model(model)
     speech = usable(open_corpus(corpus, options, transcripts=False), "audio")
+    if isinstance(corpus, Corpus) and is_folder(corpus.path):
+        speech = _whole(speech)
     if speech.annotations and (options.get("tiers") or options.get("speakers")):
         log.info(
             "With --tier or --speaker, annotated recordings are indexed only in those stretches"
@@ -45,5 +88,7 @@ def index(
 
         update_lattice_index(acoustic, speech.utterances, Path(out))
     else:
-        build_index(acoustic, speech, Path(out))
+        reads = is_folder(speech.path) if transcripts is None else transcripts
+        written = _transcribed(corpus, speech, options) if reads else None
+        build_index(acoustic, speech, Path(out), written)
     return summarise(speech, [Path(out)])

@@ -1,27 +1,37 @@
-"""Searching an index, and saving the hits."""
+"""Searching an index."""
 
 import logging
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Unpack
 
 from phoneport.api.engines import FrameEngine, LatticeEngine, open_engine
-from phoneport.api.inputs import Options, PathLike, choose_format
+from phoneport.api.hit_output import HitWriter, hit_format
+from phoneport.api.inputs import Options, PathLike, check_options
+from phoneport.api.selection import SearchOptions, make_decider, speakers_of
 from phoneport.errors import InputError
-from phoneport.formats.annotations.tiers import Interval, Tier
-from phoneport.formats.annotations.writer import SUFFIXES, AnnotationWriter, transcripts_beside
 from phoneport.formats.audio.samples import audio_info
 from phoneport.formats.corpus import Utterance
-from phoneport.formats.keywords.clips import write_clips
-from phoneport.formats.keywords.hits import Hit, number_keywords, write_hits
+from phoneport.formats.keywords.hits import Hit, number_keywords
 from phoneport.formats.keywords.marks import marks_path
-from phoneport.formats.keywords.nist import write_kwslist
-from phoneport.formats.paths import readable_name, refuse_overwriting
+from phoneport.formats.paths import readable_name
+from phoneport.phones.lexicon import TYPED_IPA
+from phoneport.search.queries import Form, Pattern, parse_keyword
 
 log = logging.getLogger(__name__)
 
 MIN_EXAMPLE_SECONDS, MAX_EXAMPLE_SECONDS = 0.1, 15
+
+
+def _say_nothing_found(keyword: str, nearest: Hit | None) -> None:
+    if nearest is None:
+        log.info("No hit for %r, and no candidate", keyword)
+        return
+    sure = nearest.confidence
+    near = f"scores {nearest.score:.2f}" if sure is None else f"is {sure:.1%} likely"
+    where = f"{nearest.recording} at {nearest.start:.2f} s"
+    log.info("No hit for %r: the best candidate, in %s, %s", keyword, where, near)
 
 
 class Searcher:
@@ -34,37 +44,91 @@ class Searcher:
         mappings: Sequence[Path],
         options: Options,
         engine: LatticeEngine | None = None,
+        marks: Path | None = None,
     ) -> None:
         self._engine, self._options = engine or open_engine(path, fuse, mappings, options), options
+        self._marks = marks or marks_path(path)
+        # How to repeat, from the audio alone, each search that transcripts or marks could help.
+        self._unaided: dict[str, Callable[[], list[Hit]]] = {}
         self.path: Path = path
         self.recordings: Mapping[str, Path] = self._engine.audio
         self.seconds: float = self._engine.seconds
         self.takes_examples: bool = isinstance(self._engine, FrameEngine)
 
+    @property
+    def speakers(self) -> list[str]:
+        return speakers_of(self._engine)
+
+    def _patterns(self, keyword: str) -> tuple[Pattern, ...]:
+        return parse_keyword(keyword, self._engine.lexicon)
+
     def pronounce(self, keyword: str) -> tuple[tuple[str, ...], ...]:
         """The phone sequences that a search for `keyword` looks for."""
-        return self._engine.lexicon.pronounce_keyword(keyword, self._engine.inventory)
+        say = partial(self._engine.lexicon.pronounce_keyword, inventory=self._engine.inventory)
+        return tuple(dict.fromkeys(w for p in self._patterns(keyword) for w in say(p.text)))
 
-    def search(self, keywords: str | Iterable[str], *, keep_all: bool = False) -> list[Hit]:
+    def stand_ins(self, keyword: str) -> dict[str, str]:
+        """The keyword's sounds that the index lacks, each with what is searched for instead."""
+        ask = partial(self._engine.lexicon.stand_ins, inventory=self._engine.inventory)
+        return {k: v for pattern in self._patterns(keyword) for k, v in ask(pattern.text).items()}
+
+    def _forms(self, keyword: str, failures: list[InputError]) -> dict[Pattern, list[Form]]:
+        """A spelling that cannot be pronounced has no forms, but a transcript may still hold it."""
+        engine, forms, replaced = self._engine, dict[Pattern, list[Form]](), dict[str, str]()
+        try:
+            forms = {pattern: [] for pattern in self._patterns(keyword)}
+        except InputError as error:
+            failures.append(error)
+        for text, *ends in forms:
+            try:
+                ways = engine.lexicon.pronounce_keyword(text, engine.inventory, engine.pause)
+                forms[Pattern(text, *ends)] += [Form(way, *ends) for way in ways]
+                replaced |= engine.lexicon.stand_ins(text, engine.inventory)
+            except InputError as error:
+                named = repr(keyword[:30])[:-1] in error.cause
+                cause = error.cause if named else f"keyword {keyword[:60]!r}: {error.cause}"
+                failures.append(InputError(cause, remedy=error.remedy))
+        if replaced:
+            pairs = ", ".join(f"{sound} as {phones}" for sound, phones in replaced.items())
+            log.warning("%r has sounds that the index lacks; searching for %s", keyword, pairs)
+        return forms
+
+    def _remember(self, name: str, again: Callable[..., list[Hit]], options: SearchOptions) -> None:
+        self._unaided.pop(name, None)
+        read = options.get("transcripts", True) and self._engine.transcripts.sentences
+        if read or (options.get("marks", True) and self._marks.exists()):
+            self._unaided[name] = partial(again, **options | {"transcripts": False, "marks": False})
+
+    def search(self, keywords: str | Iterable[str], **options: Unpack[SearchOptions]) -> list[Hit]:
         """Hits by keyword, each keyword's best first. `keep_all` adds those under the threshold.
 
         A keyword that cannot be pronounced is named and skipped, unless none can.
         """
-        engine, said, failures = self._engine, {}, []
-        for text in number_keywords([keywords] if isinstance(keywords, str) else keywords).values():
-            try:
-                said[text] = engine.lexicon.pronounce_keyword(text, engine.inventory, engine.pause)
-            except InputError as error:
-                named = repr(text[:30])[:-1] in error.cause
-                cause = error.cause if named else f"keyword {text!r}: {error.cause}"
-                failures.append(InputError(cause, remedy=error.remedy))
-        for failure in failures[0 if said else 1 :]:
-            log.warning("Not searched: %s", failure)
-        if failures and not said:
+        check_options(options, SearchOptions)
+        decide, failures = make_decider(self._engine, self.path, self._marks, options), []
+        texts = number_keywords([keywords] if isinstance(keywords, str) else keywords).values()
+        asked = {text: self._forms(text, failures) for text in texts}
+        said = {k: [form for own in forms.values() for form in own] for k, forms in asked.items()}
+        said = {keyword: forms for keyword, forms in said.items() if forms}
+        written = {k: decide.transcripts.find(k, asked[k]) for k in asked if decide.transcripts}
+        hopeless = not (said or any(written.values()))
+        for failure in failures[hopeless:]:
+            log.warning("Not searched%s: %s", " in the audio" if written else "", failure)
+        if failures and hopeless:
             raise failures[0]
-        order = {text: place for place, text in enumerate(said)}
-        hits = self._engine.search(said, keep_all) if said else []
-        return sorted(hits, key=lambda hit: (order[hit.keyword], -hit.score))
+        weak = options.get("keep_all", False)
+        heard, hits = iter(self._engine.candidates(said, decide.threshold, weak)), []
+        for keyword, patterns in asked.items():
+            spelled = not any(TYPED_IPA.fullmatch(pattern.text) for pattern in patterns)
+            candidates = next(heard) if keyword in said else ()
+            found, nearest = decide(keyword, candidates, written.get(keyword, ()), spelled)
+            if keyword in said and not found:
+                _say_nothing_found(keyword, nearest)
+            self._remember(
+                keyword, partial(self.search, keyword) if keyword in said else _none, options
+            )
+            hits += found
+        return hits
 
     def search_example(
         self,
@@ -73,10 +137,11 @@ class Searcher:
         end: float | None = None,
         *,
         name: str | None = None,
-        keep_all: bool = False,
+        **options: Unpack[SearchOptions],
     ) -> list[Hit]:
         """Hits, best first, that sound like these seconds of `audio`; `name` is their keyword."""
-        audio = Path(audio)
+        check_options(options, SearchOptions)
+        decide, audio = make_decider(self._engine, self.path, self._marks, options), Path(audio)
         length = audio_info(audio).seconds
         end = length if end is None else min(end, length)
         if start < 0 or not MIN_EXAMPLE_SECONDS <= end - start <= MAX_EXAMPLE_SECONDS:
@@ -85,24 +150,14 @@ class Searcher:
             raise InputError(cause, audio, remedy=remedy)
         name = name or readable_name(audio.stem)
         own = (r for r, file in self.recordings.items() if file == audio.absolute())
-        recording = next(own, name)
+        recording = next(own, "")
         example = Utterance(name, recording, audio, recording, None, start, end)
-        hits = self._engine.search_example(example, name, keep_all)
-        return sorted((replace(hit, keyword=name) for hit in hits), key=lambda hit: -hit.score)
-
-    def _audio_of(self, hits: Iterable[Hit]) -> dict[str, Path]:
-        names = dict.fromkeys(hit.recording for hit in hits)
-        if unknown := [name for name in names if name not in self.recordings]:
-            raise InputError(f"does not know the audio of {unknown[0]!r}", self.path)
-        return {name: self.recordings[name] for name in names}
-
-    def _inputs(self) -> Iterable[Path]:
-        yield from (*self.path.glob("*"), marks_path(self.path), *self.recordings.values())
-        yield from (
-            path for found in transcripts_beside(self.recordings).values() for path in found
-        )
-        named = (self._options.get("lexicon"), self._options.get("spelling"))
-        yield from (Path(path) for path in named if path)
+        weak = options.get("keep_all", False)
+        hits, nearest = decide(name, self._engine.like(example, name, decide.threshold, weak))
+        if not hits:
+            _say_nothing_found(name, nearest)
+        self._remember(name, partial(self.search_example, audio, start, end, name=name), options)
+        return hits
 
     def save(
         self,
@@ -112,32 +167,28 @@ class Searcher:
         *,
         keywords: Mapping[str, str] | None = None,
         kwlist: str = "",
+        transcripts: bool = False,
     ) -> list[Path]:
-        """Write tsv or kwslist to a file, or eaf, textgrid or clips to a folder; list the files.
+        """Write tsv, csv or kwslist to a file, or eaf, textgrid or clips to a folder; list them.
 
         For a kwslist, `keywords` gives the text of each kwid, and `kwlist` the name of their file.
+        A kwslist is for evaluation, so unless `transcripts` is set, a search that transcripts or
+        marks could help is repeated without them.
         """
-        out = Path(out)
-        format = choose_format(format, out, ("tsv", "kwslist", "eaf", "textgrid", "clips"))
-        if format == "clips":
-            return write_clips(out, hits, self._audio_of(hits))
-        if format in SUFFIXES:
-            intervals = defaultdict(list)
-            for hit in hits:
-                intervals[hit.recording].append(Interval(hit.start, hit.end, hit.keyword))
-            encoding = self._options.get("encoding")
-            writer = AnnotationWriter(out, format, self._audio_of(hits), encoding=encoding)
-            return writer.write({name: [Tier("hits", (*own,))] for name, own in intervals.items()})
-        if out.is_dir():
-            raise InputError("is a folder", out, remedy="Name a file, or choose another --format")
-        refuse_overwriting([out], self._inputs())
-        if format == "tsv":
-            write_hits(out, hits)
-        else:
-            listed = dict(keywords or {})
-            others = [hit.keyword for hit in hits if hit.keyword not in listed.values()]
-            write_kwslist(out, hits, listed | number_keywords(others, listed), kwlist)
-        return [out]
+        out, engine, keywords = Path(out), self._engine, keywords or {}
+        if (format := hit_format(format, out)) == "kwslist" and not transcripts:
+            names = dict.fromkeys([*keywords.values(), *(hit.keyword for hit in hits)])
+            again = {name: self._unaided[name] for name in names if name in self._unaided}
+            hits = [hit for hit in hits if hit.keyword not in again and hit.source == "audio"]
+            for name, search in again.items():
+                hits += search()
+                self._unaided[name] = search
+        writer = HitWriter(self.path, self.recordings, engine.annotations, self._options)
+        return writer.write(hits, out, format, keywords, kwlist)
+
+
+def _none(**_: object) -> list[Hit]:
+    return []
 
 
 def open_index(
@@ -150,12 +201,15 @@ def open_index(
     encoding: str | None = None,
     fuse: Sequence[PathLike] = (),
     mappings: Sequence[PathLike] = (),
+    marks: PathLike | None = None,
 ) -> Searcher:
     """Keywords are pronounced as the index's model was taught, unless another way is given.
 
     `fuse` adds other sources' lattice indexes, and `mappings` has a learnt mapping for each index.
+    `marks` is the file of a listener's verdicts, by default the one beside the index.
     """
     options = Options(
         lexicon=lexicon, spelling=spelling, voice=voice, alphabet=alphabet, encoding=encoding
     )
-    return Searcher(Path(index), [*map(Path, fuse)], [*map(Path, mappings)], options)
+    others = [*map(Path, fuse)], [*map(Path, mappings)]
+    return Searcher(Path(index), *others, options, marks=Path(marks) if marks else None)

@@ -17,6 +17,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="store phone lattices, for search through a mapping; MODEL may then be `sphinx`",
     )
+    add(
+        "--transcripts",
+        action=argparse.BooleanOptionalAction,
+        help="keep the transcripts, so that search returns what they hold (default: for a folder"
+        " of recordings, but not for a Kaldi directory or a list)",
+    )
 
 
 def run(args: argparse.Namespace) -> None:

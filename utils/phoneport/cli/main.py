@@ -2,7 +2,7 @@
 
 A subcommand is a module with `add_arguments(parser)` and `run(args)`, listed in COMMANDS. It
 imports the library inside `run`, so that `--help` stays quick. With `PASSTHROUGH = True` it gets
-whatever follows `--` as `args.passthrough`.
+whatever follows `--` as `args.passthrough`. Its `prepare(words)`, if any, sees the words first.
 """
 
 import argparse
@@ -84,6 +84,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         prog=f"phoneport {command}", description=module.__doc__, allow_abbrev=False
     )
     module.add_arguments(parser)
+    words = getattr(module, "prepare", list)(words)
     if getattr(module, "PASSTHROUGH", False):
         cut = words.index("--") if "--" in words else len(words)
         parser.set_defaults(passthrough=words[cut + 1 :])

@@ -1,10 +1,12 @@
-"""What an index remembers of its recordings and its model, to tell later what has changed."""
+"""What an index remembers of its recordings and its model."""
 
 import hashlib
 import json
-import logging
+from bisect import bisect
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,6 @@ from phoneport.formats.corpus import Utterance
 from phoneport.formats.stores.store import checksum
 from phoneport.parallel import thread_map
 
-log = logging.getLogger(__name__)
 # One recording, as a header lists it.
 RecordingRow = dict[str, Any]
 
@@ -36,14 +37,45 @@ def model_digest(model: AcousticModel) -> str:
     return digest(header, sums, rest)
 
 
+def ngram_digests(model: AcousticModel) -> list[str]:
+    return [array_digest(model.ngram.grams), array_digest(model.ngram.counts)]
+
+
 def _stamp(audio: Path) -> list[int]:
     status = audio.stat()
     return [status.st_size, status.st_mtime_ns]
 
 
-def has_changed(audio: Path, stamp: Sequence[int]) -> bool:
-    """Whether the file has gone, or has another size or time."""
-    return not audio.exists() or _stamp(audio) != list(stamp)
+@dataclass(frozen=True)
+class Recording:
+    """`seconds` counts the indexed stretches; `stamp` is the file's size and time when indexed.
+
+    `turns` has each change of speaker in order: the channel from 1, the time and the name.
+    """
+
+    audio: Path
+    seconds: float
+    stamp: tuple[int, int]
+    turns: Sequence[tuple[int, float, str]] = ()
+
+    @classmethod
+    def of(cls, row: RecordingRow) -> "Recording":
+        turns = [(channel, start, who) for channel, start, who in row.get("turns", ())]
+        return cls(Path(row["audio"]), row["seconds"], (row["stamp"][0], row["stamp"][1]), turns)
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the file has changed or gone since it was indexed."""
+        return not self.audio.exists() or _stamp(self.audio) != list(self.stamp)
+
+    def speaker(self, time: float, channel: int) -> str:
+        at = bisect(self.turns, (channel, time))
+        return self.turns[max(at - 1, 0)][2] if self.turns else ""
+
+
+def channel_number(utterance: Utterance) -> int:
+    """From 1, as NIST counts. The mix is 1."""
+    return (utterance.channel or 0) + 1
 
 
 def group_recordings(utterances: Iterable[Utterance]) -> dict[str, list[Utterance]]:
@@ -62,13 +94,17 @@ def describe(
     def one(utterances: Sequence[Utterance]) -> RecordingRow:
         first = utterances[0]
         stamp, old = _stamp(first.audio), known.get(first.recording)
+        channels = [u.channel for u in utterances if u.channel is not None]
+        times = [(u.start, u.end, u.speaker) for u in utterances]
+        starts = sorted((channel_number(u), u.start, u.own_speaker) for u in utterances)
         return {
             "id": first.recording,
             "audio": str(first.audio.absolute()),
             "stamp": stamp,
             "crc32": old["crc32"] if old and old["stamp"] == stamp else checksum(first.audio),
-            "stretches": digest([(u.start, u.end, u.speaker) for u in utterances]),
+            "stretches": digest(times, *channels),
             "seconds": sum(map(duration, utterances)),
+            "turns": [next(turn) for _, turn in groupby(starts, lambda start: start[::2])],
         }
 
     return list(thread_map(one, recordings.values()))
@@ -77,10 +113,3 @@ def describe(
 def content(entry: RecordingRow) -> tuple[str, int, str]:
     """Equal for two entries if and only if one's part of an index can serve the other."""
     return entry["id"], entry["crc32"], entry["stretches"]
-
-
-def report(before: Collection[str], now: Collection[str], indexed: int) -> None:
-    removed = sum(name not in now for name in before)
-    log.info(
-        "recordings: %d indexed, %d unchanged, %d removed", indexed, len(now) - indexed, removed
-    )

@@ -149,11 +149,16 @@ class Page:
                 example = self._stretch(request["example"])
                 title = keyword or f"{example.recording} at {example.start:.2f} s"
                 hits = self.searcher.search_example(
-                    example.audio, example.start, example.end, name=title, keep_all=True
+                    example.audio,
+                    example.start,
+                    example.end,
+                    name=title,
+                    keep_all=True,
+                    marks=False,
                 )
             else:
                 title = f"{keyword} [{' '.join(self.searcher.pronounce(keyword)[0])}]"
-                hits = self.searcher.search(keyword, keep_all=True)
+                hits = self.searcher.search(keyword, keep_all=True, marks=False)
         marks = self._marks()
         listed = hits[: sum(hit.decision for hit in hits) + WEAK_HITS]
         return {

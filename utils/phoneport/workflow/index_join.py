@@ -19,9 +19,10 @@ def join_indexes(paths: Sequence[Path], out: Path) -> None:
     first, shards = headers[0], {k: v for header in headers for k, v in header["shards"].items()}
     with atomic_folder(out) as folder:
         for path, header in zip(paths, headers, strict=True):
-            if header["model"] != first["model"]:
-                raise InputError(f"was made with another model than {paths[0]}", path)
+            if (header["model"], header["version"]) != (first["model"], first["version"]):
+                raise InputError(f"was made with another model or release than {paths[0]}", path)
             for part in path.glob("[!.]*/[!.]*"):
                 if not (copy := folder / part.relative_to(path)).exists():
                     shutil.copytree(part, copy, copy_function=link_or_copy)
-        write_header(folder, KIND, first | {"shards": shards})
+        transcripts = [name for header in headers for name in header.get("transcripts", ())]
+        write_header(folder, KIND, first | {"shards": shards, "transcripts": transcripts})

@@ -68,6 +68,12 @@ def _with_unique_ids(utterances: Iterable[Utterance]) -> Iterable[Utterance]:
         yield utterance if key == utterance.id else replace(utterance, id=key)
 
 
+def is_folder(path: Path) -> bool:
+    """Whether the corpus is recordings with files beside them, not a Kaldi directory or a list."""
+    is_list = path.is_file() and path.suffix.lower() in (".csv", ".tsv")
+    return not (is_list or (path / "wav.scp").exists())
+
+
 def read_corpus(
     path: Path,
     *,
@@ -92,7 +98,7 @@ def read_corpus(
         raise InputError("no such file or folder", path, remedy="Check the path")
     if (path / "wav.scp").exists():
         corpus = read_kaldi_dir(path, encoding, allow_pipes)
-    elif path.is_file() and path.suffix.lower() in (".csv", ".tsv"):
+    elif not is_folder(path):
         corpus = read_list(path, encoding)
     elif path.is_file() and path.suffix.lower() in (*TRANSCRIPT_SUFFIXES, ".scp"):
         remedy = "Give its folder, or the audio file beside it"

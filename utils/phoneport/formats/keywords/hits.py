@@ -1,6 +1,7 @@
-"""Keyword lists, and keyword hits as TSV."""
+"""Keyword lists, and keyword hits as TSV or CSV."""
 
 import csv
+import io
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +12,6 @@ from phoneport.errors import InputError
 from phoneport.formats.stores.atomic import write_text
 from phoneport.formats.text.lines import clean, parse_number, read_lines
 from phoneport.formats.text.table import (
-    format_tsv,
     join_broken_cells,
     protect,
     read_table,
@@ -20,7 +20,15 @@ from phoneport.formats.text.table import (
 )
 
 COLUMNS = ("keyword", "recording", "start", "end", "score", "confidence", "decision")
-KEYWORD_HEADING = re.compile(r"(key ?|head ?)?words?|terms?|query|phrases?", re.I)
+DETAILS = ("source", "speaker", "sentence", "translation")
+KEYWORD_HEADING = re.compile(
+    r"(key ?|head ?)?words?|terms?|query|phrases?|lexemes?|lemmas?|lx|vernacular"
+    r"|((lexeme|citation|word) )?forms?|spelling|orthography",
+    re.I,
+)
+OTHER_HEADING = re.compile(
+    r"gloss(es)?|ge|meanings?|definitions?|translations?|english|id|no\.?|number|#|pos|notes?", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -46,10 +54,17 @@ class Hit:
     channel: int = 1
 
 
-def format_hits(hits: Iterable[Hit], more: Mapping[str, Sequence[str]] | None = None) -> str:
-    """TSV with a header. `more` holds further columns, each with one cell per hit."""
-    more = more or {}
-    rows = (
+def format_hits(
+    hits: Iterable[Hit], more: Mapping[str, Sequence[str]] | None = None, delimiter: str = "\t"
+) -> str:
+    """A table with a header. `more` holds further columns, each with one cell per hit.
+
+    They come before DETAILS, so that they stay where programs have learnt to find them.
+    """
+    more, out = more or {}, io.StringIO()
+    writer = csv.writer(out, delimiter=delimiter, lineterminator="\n")
+    writer.writerow((*COLUMNS, *more, *DETAILS, "channel"))
+    writer.writerows(
         (
             protect(" ".join(hit.keyword.split())),
             protect(hit.recording),
@@ -59,19 +74,24 @@ def format_hits(hits: Iterable[Hit], more: Mapping[str, Sequence[str]] | None = 
             "" if hit.confidence is None else f"{hit.confidence:.4f}",
             "yes" if hit.decision else "no",
             *(protect(cells[row]) for cells in more.values()),
+            *(protect(" ".join(getattr(hit, name).split())) for name in DETAILS),
+            hit.channel,
         )
         for row, hit in enumerate(hits)
     )
-    return format_tsv((*COLUMNS, *more), rows)
+    return out.getvalue()
 
 
-def write_hits(path: Path, hits: Iterable[Hit]) -> None:
-    write_text(path, format_hits(hits))
+def write_hits(path: Path, hits: Iterable[Hit], spreadsheet: bool = False) -> None:
+    """TSV, or CSV with the byte-order mark without which Excel garbles accents."""
+    text = f"\ufeff{format_hits(hits, delimiter=',')}" if spreadsheet else format_hits(hits)
+    write_text(path, text)
 
 
 def read_hits(path: Path, encoding: str | None = None) -> list[Hit]:
     hits = []
-    for line, row in read_table(path, {name: [name] for name in COLUMNS}, COLUMNS[:5], encoding):
+    columns = {name: [name] for name in (*COLUMNS, *DETAILS, "channel")}
+    for line, row in read_table(path, columns, COLUMNS[:5], encoding):
         start, end, score = (parse_number(row[name], name, path, line) for name in COLUMNS[2:5])
         cell = row.get("confidence")
         hits.append(
@@ -83,6 +103,9 @@ def read_hits(path: Path, encoding: str | None = None) -> list[Hit]:
                 score,
                 parse_number(cell, "confidence", path, line) if cell else None,
                 row.get("decision", "").lower() not in ("no", "false", "0"),
+                row.get("source") or "audio",
+                *(unprotect(row.get(name, "")) for name in DETAILS[1:]),  # type: ignore[arg-type]
+                int(parse_number(row.get("channel") or "1", "channel", path, line)),
             )
         )
     return hits
@@ -101,6 +124,9 @@ def _keyword_column(lines: list[tuple[int, str]], path: Path) -> list[str]:
         for column, cell in enumerate(cells):
             if KEYWORD_HEADING.fullmatch(cell.strip()):
                 return [row[column] for row in rows[index + 1 :] if row[column:]]
+        if any(cells[1:]) and OTHER_HEADING.fullmatch(cells[0].strip()):
+            cause = f"has the columns {', '.join(cells)}, and none is known to hold the keywords"
+            raise InputError(cause, path, remedy="Head that column `keyword`")
         if any(cells[1:]):  # no title, so the data has begun, and a later "word" is a gloss
             break
     return [row[0] for row in rows if row]

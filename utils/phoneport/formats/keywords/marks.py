@@ -56,7 +56,7 @@ def read_marks(path: Path) -> list[Mark]:
             raise InputError(cause, path, remedy="Upgrade phoneport")
         kinds: dict[str, Any] = {field.name: field.type for field in fields(Mark)}
         return [Mark(**{k: kind(mark[k]) for k, kind in kinds.items()}) for mark in stored["marks"]]
-    except (ValueError, KeyError, TypeError, RecursionError):
+    except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
         remedy = "Restore it from a copy, or move it away to start afresh"
         raise InputError("is truncated, or is not a file of marks", path, remedy=remedy) from None
 

@@ -1,63 +1,82 @@
 """Search by spoken example: the example's own frames stand in for a keyword's states."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import softmax
 
 from phoneport.acoustic.features import toward
 from phoneport.errors import InputError
 from phoneport.formats.audio.samples import audio_info, duration, read_samples
 from phoneport.formats.corpus import Utterance
 from phoneport.formats.keywords.hits import Hit
-from phoneport.search.frames.costs import FrameCosts, dequantise, quantise
+from phoneport.search.decisions import THRESHOLD, Decider, runners_up
+from phoneport.search.frames.calibration import SPOKEN
+from phoneport.search.frames.evidence import AFTER_WORD, BEFORE_WORD, Listener
 from phoneport.search.frames.index import Index
-from phoneport.search.frames.scan import scan
-from phoneport.search.frames.shard import BARRIER, FrameShard
-from phoneport.search.frames.spot import Chain, Paths, find
+from phoneport.search.frames.scan import Chain, scan
+from phoneport.search.frames.shard import Piece, lay_out
+from phoneport.search.frames.spot import HIGHEST_SUM, Query, find
 
 _CONTEXT_SECONDS = 10.0
 # A match may be this many times faster than the example.
 _FRAMES_A_STATE = 1.8
-_FEWEST_STATES = 3
+_FEWEST_STATES, _ROWS_A_STATE, _SLOWEST = 3, 6, 3
+# About the log ratio that a good match gains in a second.
+_NATS_A_SECOND = 25
+_LEAST_REACH = 3.0
 
 
-def _posteriors(index: Index, example: Utterance) -> np.ndarray:
-    """[frames, rows]. The audio around the example tells the front end about its speaker."""
-    model, costs = index.model, FrameCosts(index.model)
+def _heard(index: Index, example: Utterance) -> tuple[np.ndarray, int, int]:
+    """The [frames, rows] log likelihoods around the example, and its first and end frame.
+
+    The audio around it tells the front end about its speaker.
+    """
+    model = index.model
     start, end = max(0.0, example.start - _CONTEXT_SECONDS), example.start + duration(example)
     last = min(end + _CONTEXT_SECONDS, audio_info(example.audio).seconds)
     around = replace(example, start=start, end=last)
     raw = model.front_end.raw(read_samples(around, model.front_end.rate))
     archive = np.sum([shard.statistics for shard in index.shards], axis=0)
     statistics = toward(model.front_end, model.front_end.statistics(raw), archive)
-    ratios = costs.log_ratios(model.front_end.finish(raw, statistics))
     first, after = (round((time - start) / model.frame_shift) for time in (example.start, end))
-    return np.asarray(np.exp(ratios[first:after]) * costs.prior)
+    return index.listener.log_likelihoods(model.front_end.finish(raw, statistics)), first, after
 
 
-def _states(index: Index, example: Utterance) -> np.ndarray:
-    """[states, rows]: the mean posteriors of short runs of frames, without outer silence."""
-    posteriors = _posteriors(index, example)
-    spoken = np.flatnonzero(posteriors[:, : index.model.states].sum(axis=1) < 0.5)
-    count = int(len(spoken) / _FRAMES_A_STATE)
-    if count < _FEWEST_STATES:
-        remedy = "Choose a stretch with a whole word in it"
-        raise InputError("holds too little speech to be an example", example.audio, remedy=remedy)
-    return np.array([run.mean(axis=0) for run in np.array_split(posteriors[spoken], count)])
+def _query(listener: Listener, heard: np.ndarray, first: int, after: int) -> Query | None:
+    """Each state mixes the rows that a short run of frames was heard as. Silence is left out."""
+    posteriors = softmax(heard[first:after], axis=1) if first < len(heard) else heard[:0]
+    spoken = posteriors[posteriors[:, : listener.model.states].sum(axis=1) < 0.5]
+    if (count := int(len(spoken) / _FRAMES_A_STATE)) < _FEWEST_STATES:
+        return None
+    states = []
+    for run in np.array_split(spoken, count):
+        rows = np.argsort(-(mean := run.mean(axis=0)))[:_ROWS_A_STATE]
+        states.append(dict(zip(rows.tolist(), mean[rows] / mean[rows].sum(), strict=True)))
+    weight = min(HIGHEST_SUM - _NATS_A_SECOND * len(spoken) * listener.model.frame_shift, 0)
+    chain = Chain.of(states, weight, BEFORE_WORD, AFTER_WORD, _SLOWEST * (after - first))
+    # The best that a match can do is what the example does where it was itself said.
+    tiles, _ = lay_out([Piece(0, 0.0, False, listener.evidence(heard))], listener.rows)
+    own = scan(tiles, chain, math.inf)[0][first : after + _FEWEST_STATES + 1].sum()
+    return Query(chain, max(math.log(max(own, 1e-30)) - weight, _LEAST_REACH))
+
+
+def example_query(index: Index, example: Utterance) -> Query:
+    if query := _query(index.listener, *_heard(index, example)):
+        return query
+    remedy = "Choose a stretch with a whole word in it"
+    raise InputError("holds too little speech to be an example", example.audio, remedy=remedy)
+
+
+def find_example(index: Index, example: Utterance, name: str, weak: bool) -> Iterator[Hit]:
+    return find(index, name, [example_query(index, example)], SPOKEN, weak)
 
 
 def search_example(
     index: Index, example: Utterance, name: str, keep_all: bool = False
 ) -> list[Hit]:
-    states = _states(index, example).astype(np.float32)
-    ratio_of = np.exp(-dequantise(np.arange(256)))
-
-    def scan_shard(shard: FrameShard) -> Paths:
-        blocks = shard.costs()
-        mixed = np.empty((len(blocks), len(states), blocks.shape[2]), np.uint8)
-        for block, out in zip(blocks, mixed, strict=True):
-            out[:] = quantise(-np.log(states @ ratio_of[block]))
-            out[:, block[0] == BARRIER] = BARRIER
-        return scan(mixed, np.arange(len(states)), np.zeros(len(states), bool), 0)
-
-    return find(index, name, [Chain(len(states), scan_shard)], keep_all)
+    """In the audio alone."""
+    decide = Decider(THRESHOLD, runners_up(index.seconds) if keep_all else 0)
+    return decide(name, find_example(index, example, name, keep_all))[0]

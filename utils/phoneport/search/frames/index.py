@@ -1,60 +1,55 @@
-"""The frame-score index: how badly each state of a model fits each frame of the recordings."""
+"""The frame index: which states of a model fit each frame of the recordings."""
 
-import logging
-import shutil
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from phoneport.acoustic.decoding.transcribe import split_long
-from phoneport.acoustic.features import extract
 from phoneport.acoustic.model import AcousticModel
-from phoneport.acoustic.storage import load_model, save_model
+from phoneport.acoustic.storage import load_model
 from phoneport.errors import InputError
-from phoneport.formats.corpus import Corpus, Utterance
-from phoneport.formats.stores.atomic import locked
-from phoneport.formats.stores.store import HEADER, read_header, write_header
-from phoneport.parallel import progress, thread_map
+from phoneport.formats.stores.store import HEADER, REMAKE, read_header
+from phoneport.parallel import progress
 from phoneport.phones.inventory import Inventory
 from phoneport.phones.lexicon import Lexicon
-from phoneport.search.frames.costs import FrameCosts
-from phoneport.search.frames.shard import FrameShard, Piece, write_shard
-from phoneport.search.recordings import (
-    RecordingRow,
-    content,
-    describe,
-    digest,
-    group_recordings,
-    has_changed,
-    model_digest,
-    report,
-)
+from phoneport.search.frames.evidence import Listener
+from phoneport.search.frames.shard import FrameShard
+from phoneport.search.frames.upgrade import readable
+from phoneport.search.recordings import Recording
+from phoneport.search.transcripts import Transcripts
 
-log = logging.getLogger(__name__)
-KIND = "index"
-SHARD_SECONDS = 3600
-_PARTS, _LOCK = "parts", ".phoneport-index.lock"
+KIND, VERSION = "index", 2
+PARTS, LOCK = "parts", ".phoneport-index.lock"
 
 
-@dataclass(frozen=True)
-class Recording:
-    """`seconds` counts the indexed stretches; `stamp` is the file's size and time when indexed."""
+def written_lexicon(model: AcousticModel) -> Lexicon:
+    """How an index reads transcripts: as its model was taught to, or else by their letters."""
+    knows_words = model.lexicon.entries or model.lexicon.has_rules
+    return model.lexicon if knows_words else Lexicon({}, "letters")
 
-    audio: Path
-    seconds: float
-    stamp: tuple[int, int]
+
+def inventory_of(listener: Listener) -> Inventory:
+    return Inventory({phone: listener.model.lexicon.ipa(phone) for phone in listener.phones[1:]})
 
 
 @dataclass(frozen=True, eq=False)
 class Index:
-    """The rows of a shard's costs are the states of `phones`, in order."""
+    """`annotations` pairs recordings with their annotation files."""
 
     path: Path
-    model: AcousticModel
-    phones: tuple[str, ...]
+    listener: Listener
     recordings: Mapping[str, Recording]
     shards: tuple[FrameShard, ...]
+    transcript_parts: tuple[Path, ...] = ()
+    annotations: Mapping[str, Path] = field(default_factory=dict)
+
+    @property
+    def model(self) -> AcousticModel:
+        return self.listener.model
+
+    @property
+    def phones(self) -> tuple[str, ...]:
+        return self.listener.phones
 
     @property
     def lexicon(self) -> Lexicon:
@@ -62,121 +57,46 @@ class Index:
 
     @cached_property
     def inventory(self) -> Inventory:
-        return Inventory({phone: self.lexicon.ipa(phone) for phone in self.phones[1:]})
+        return inventory_of(self.listener)
 
-    @property
+    @cached_property
     def seconds(self) -> float:
         return sum(recording.seconds for recording in self.recordings.values())
 
+    @cached_property
+    def speech_seconds(self) -> float:
+        return sum(shard.speech_frames for shard in self.shards) * self.model.frame_shift
+
+    def read_transcripts(self) -> Transcripts:
+        return Transcripts(self.transcript_parts, written_lexicon(self.model))
+
     def is_stale(self, name: str) -> bool:
         """Whether the recording's file has changed or gone since it was indexed."""
-        return has_changed(self.recordings[name].audio, self.recordings[name].stamp)
+        return self.recordings[name].is_stale
 
 
 def open_index(path: Path) -> Index:
-    if (path / _LOCK).exists() and not (path / HEADER).exists():
+    if (path / LOCK).exists() and not (path / HEADER).exists():
         raise InputError(
             "is an unfinished index", path, remedy="Run the same `index` command again"
         )
-    header = read_header(path, KIND)
-    recordings, shards = {}, []
-    for name, entries in header["shards"].items():
-        shards.append(FrameShard.open(path / _PARTS / name, (e and e["id"] for e in entries)))
-        for entry in filter(None, entries):
-            stamp = entry["stamp"][0], entry["stamp"][1]
-            recordings[entry["id"]] = Recording(Path(entry["audio"]), entry["seconds"], stamp)
-    model = load_model(path / _PARTS / header["model"])
-    return Index(path, model, tuple(header["phones"]), recordings, tuple(shards))
-
-
-def _batches(entries: Sequence[RecordingRow]) -> Iterator[list[RecordingRow]]:
-    """About an hour each. A recording is never split, so no hit crosses a shard's edge."""
-    batch, seconds = [], 0.0
-    for entry in entries:
-        batch.append(entry)
-        seconds += entry["seconds"]
-        if seconds >= SHARD_SECONDS or entry is entries[-1]:
-            yield batch
-            batch, seconds = [], 0.0
-
-
-def _index_recordings(
-    costs: FrameCosts, recordings: Sequence[Sequence[Utterance]], path: Path
-) -> None:
-    owners = [number for number, utterances in enumerate(recordings) for _ in utterances]
-    groups = split_long([utterance for utterances in recordings for utterance in utterances])
-    places = [
-        (owner, i > 0)
-        for owner, group in zip(owners, groups, strict=True)
-        for i in range(len(group))
-    ]
-    stretches = [stretch for group in groups for stretch in group]
-    features = extract(stretches, costs.model.front_end)
-    rows = progress(thread_map(costs, features), "indexing", len(stretches))
-    pieces = (
-        Piece(owner, stretch.start, continues, matrix, costs.speech_frames(matrix))
-        for (owner, continues), stretch, matrix in zip(places, stretches, rows, strict=True)
+    header, parts = read_header(path, KIND), path / PARTS
+    try:
+        names = {k: [row and row["id"] for row in rows] for k, rows in header["shards"].items()}
+        listed = (row for rows in header["shards"].values() for row in rows if row)
+        recordings = {row["id"]: Recording.of(row) for row in listed}
+        model_path = parts / header["model"]
+    except (KeyError, TypeError, ValueError, AttributeError):
+        raise InputError("is truncated or damaged", path / HEADER, remedy=REMAKE) from None
+    listener, paths = Listener(load_model(model_path)), [parts / name for name in names]
+    if header["version"] < VERSION:
+        seconds = sum(recording.seconds for recording in recordings.values())
+        paths = [readable(p, listener, seconds) for p in progress(paths, "converting", len(paths))]
+    return Index(
+        path,
+        listener,
+        recordings,
+        tuple(map(FrameShard.open, paths, names.values())),
+        tuple(parts / name for name in header.get("transcripts", ())),
+        {name: Path(file) for name, file in header.get("annotations", {}).items()},
     )
-    write_shard(path, pieces, costs.rows, features.overall)
-
-
-def _is_whole(path: Path) -> bool:
-    try:
-        FrameShard.open(path, ())
-    except InputError:
-        return False
-    return True
-
-
-def _earlier_shards(path: Path, model_name: str) -> dict[str, list[RecordingRow | None]]:
-    header = read_header(path, KIND) if (path / HEADER).exists() else {}
-    if header.get("model", model_name) != model_name:
-        log.info("%s was made with another model: indexing everything again", path)
-        return {}
-    return {k: v for k, v in header.get("shards", {}).items() if _is_whole(path / _PARTS / k)}
-
-
-def _update(model: AcousticModel, corpus: Corpus, path: Path) -> None:
-    by_recording = group_recordings(corpus.utterances)
-    model_name, costs = f"model-{model_digest(model)}", FrameCosts(model)
-    earlier = _earlier_shards(path, model_name)
-    known = {entry["id"]: entry for entries in earlier.values() for entry in entries if entry}
-    pending = {content(entry): entry for entry in describe(by_recording, known)}
-    shards = {}
-    for name, entries in earlier.items():
-        if any(kept := [entry and pending.pop(content(entry), None) for entry in entries]):
-            shards[name] = kept
-    batches = list(_batches(list(pending.values())))
-    for batch in progress(batches, "hours", len(batches)):
-        # Named by content, so a run that was interrupted finds the shards that it finished.
-        name = f"shard-{digest(model_name, [content(entry) for entry in batch])}"
-        if not _is_whole(path / _PARTS / name):
-            shutil.rmtree(path / _PARTS / name, ignore_errors=True)
-            _index_recordings(costs, [by_recording[e["id"]] for e in batch], path / _PARTS / name)
-        shards[name] = list(batch)
-    try:
-        load_model(path / _PARTS / model_name)
-    except InputError:
-        shutil.rmtree(path / _PARTS / model_name, ignore_errors=True)
-        save_model(model, path / _PARTS / model_name)
-    write_header(path, KIND, {"model": model_name, "phones": costs.phones, "shards": shards})
-    for part in (path / _PARTS).iterdir():
-        if part.name not in (model_name, *shards) and part.is_dir():
-            shutil.rmtree(part)
-    report(known, by_recording, len(pending))
-
-
-def build_index(model: AcousticModel, corpus: Corpus, path: Path) -> Index:
-    """Make the index at `path` hold exactly `corpus`, scoring only what is new or has changed.
-
-    An earlier index there stays usable until the new one is whole.
-    """
-    if not corpus.utterances:
-        raise InputError("holds no usable audio", corpus.path, remedy="Run `validate` on it")
-    if (path / HEADER).exists():
-        read_header(path, KIND)
-    elif path.exists() and not (path / _LOCK).exists() and (path.is_file() or any(path.iterdir())):
-        raise InputError("exists and is not a phoneport index", path, remedy="Choose another --out")
-    with locked(path / _LOCK):
-        _update(model, corpus, path)
-    return open_index(path)

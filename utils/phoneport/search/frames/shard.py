@@ -1,57 +1,91 @@
-"""One memory-mapped part of an index: a byte for each state and frame of about an hour."""
+"""One memory-mapped part of an index: the evidence of about an hour.
 
-import tempfile
+Its frames are cut into LANES runs of equal length, which a scan walks side by side. A tile holds
+TILE_STEPS steps of all lanes. `masses` is [6, tiles, TILE] bytes. `entries` lists each row's likely
+frames, tile by tile, as their place in the tile and their level, so a keyword reads only its own
+rows. Those of a row and a tile begin at `offsets[row * tiles + tile]`.
+"""
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from phoneport.formats.stores.store import read_store, write_store
+from phoneport.search.frames.evidence import LEVEL_BITS, Evidence
 
-KIND = "index shard"
-BLOCK_FRAMES = 2048
-# No keyword can pass a frame with this cost. One stands wherever the audio is not continuous.
-BARRIER = 255
-PIECE = np.dtype([("frame", "<i8"), ("recording", "<i4"), ("start", "<f8"), ("speech", "<i4")])
+KIND, VERSION = "index shard", 2
+LANES, TILE_STEPS = 32, 64
+TILE = LANES * TILE_STEPS
+LEVEL_MASK = (1 << LEVEL_BITS) - 1
+_COUNTS = [(name, "<i4") for name in ("frames", "speech", "recording", "channel")]
+PIECE = np.dtype([("frame", "<i8"), ("start", "<f8"), ("clear", "<f4"), *_COUNTS])
+# A recording's clarity is steadied by this many frames of its shard's.
+_BORROWED_FRAMES = 1500
 
 
 @dataclass(frozen=True)
 class Piece:
-    """`costs` is [frames, states] uint8. `recording` is a place in the shard's own list.
-
-    `speech` counts the frames that are not silence.
-    """
+    """`recording` is a place in the shard's own list. `channel` counts from 1."""
 
     recording: int
     start: float
     continues: bool
-    costs: np.ndarray
-    speech: int
+    evidence: Evidence
+    channel: int = 1
 
 
-def write_shard(path: Path, pieces: Iterable[Piece], states: int, statistics: np.ndarray) -> None:
+class Tiles(NamedTuple):
+    masses: np.ndarray
+    entries: np.ndarray
+    offsets: np.ndarray
+
+
+def lay_out(pieces: Iterable[Piece], rows: int) -> tuple[Tiles, np.ndarray]:
+    """The tiles, and the table of pieces. A frame of zeros lies wherever the audio breaks."""
+    table, kept, frames = [], [], 0
+    for piece in pieces:
+        frames += not piece.continues
+        found = piece.evidence
+        counts = found.masses.shape[1], found.speech, piece.recording, piece.channel
+        table.append((frames, piece.start, found.clear, *counts))
+        narrow = (found.frames + frames).astype(np.uint32), found.rows.astype(np.uint16)
+        kept.append((frames, found._replace(frames=narrow[0], rows=narrow[1])))
+        frames += found.masses.shape[1]
+    tiles = frames // TILE + 1
+    masses = np.zeros((6, tiles * TILE), np.uint8)
+    for first, found in kept:
+        masses[:, first : first + found.masses.shape[1]] = found.masses
+    listed = ((found.frames, found.rows, found.levels) for _, found in kept)
+    times, states, levels = map(np.concatenate, zip(*listed, strict=True))
+    lanes, steps = np.divmod(times, np.uint32(tiles * TILE_STEPS))
+    groups = states.astype(np.uint32) * np.uint32(tiles) + steps // TILE_STEPS
+    entries = ((steps % TILE_STEPS * LANES + lanes) << LEVEL_BITS | levels).astype(np.uint16)
+    offsets = np.cumsum(np.bincount(groups + 1, minlength=rows * tiles + 1)).astype(np.uint32)
+    side_by_side = masses.reshape(6, LANES, -1).transpose(0, 2, 1).reshape(6, tiles, TILE)
+    ordered = entries[np.argsort(groups, kind="stable")]
+    return Tiles(np.ascontiguousarray(side_by_side), ordered, offsets), np.array(table, PIECE)
+
+
+def write_shard(path: Path, pieces: Iterable[Piece], rows: int, statistics: np.ndarray) -> None:
     """`statistics` are the front end's, over all the shard's audio."""
-    table, frames = [], 0
-    barrier = np.full((1, states), BARRIER, np.uint8)
-    waiting = barrier[:0]
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryFile(dir=path.parent) as file:
-        for piece in pieces:
-            gap = barrier[: int(not piece.continues)]
-            table.append((frames + len(gap), piece.recording, piece.start, piece.speech))
-            frames += len(gap) + len(piece.costs)
-            waiting = np.concatenate([waiting, gap, piece.costs])
-            while len(waiting) >= BLOCK_FRAMES:
-                file.write(waiting[:BLOCK_FRAMES].T.tobytes())
-                waiting = waiting[BLOCK_FRAMES:]
-        padding = barrier.repeat(BLOCK_FRAMES - len(waiting), axis=0)
-        file.write(np.concatenate([waiting, padding]).T.tobytes())
-        file.flush()
-        costs = np.asarray(np.memmap(file, np.uint8, "r")).reshape(-1, states, BLOCK_FRAMES)
-        arrays = {"costs": costs, "pieces": np.array(table, PIECE), "statistics": statistics}
-        write_store(path, KIND, {}, arrays)
+    tiles, table = lay_out(pieces, rows)
+    arrays = {**tiles._asdict(), "pieces": table, "statistics": statistics}
+    write_store(path, KIND, {"version": VERSION}, arrays)
+
+
+def in_time_order(tiles: Tiles) -> Evidence:
+    count = tiles.masses.shape[1]
+    groups = np.repeat(np.arange(len(tiles.offsets) - 1, dtype=np.int32), np.diff(tiles.offsets))
+    rows, tile = np.divmod(groups, count)
+    steps, lanes = np.divmod((tiles.entries >> LEVEL_BITS).astype(np.int32), LANES)
+    frames = (lanes * count + tile) * TILE_STEPS + steps
+    order = np.argsort(frames, kind="stable")
+    masses = tiles.masses.reshape(6, -1, LANES).transpose(0, 2, 1).reshape(6, -1)
+    return Evidence(frames[order], rows[order], tiles.entries[order] & LEVEL_MASK, masses)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,34 +98,31 @@ class FrameShard:
     statistics: np.ndarray
 
     @classmethod
-    def open(cls, path: Path, recordings: Iterable[str | None]) -> "FrameShard":
+    def open(cls, path: Path, recordings: Iterable[str | None] = ()) -> "FrameShard":
         arrays = read_store(path, KIND, mapped=True)[1]
         return cls(path, tuple(recordings), arrays["pieces"].copy(), arrays["statistics"].copy())
 
-    def costs(self) -> np.ndarray:
-        """[blocks, states, BLOCK_FRAMES], so that a keyword reads only its own states' bytes.
-
-        Mapped anew at each call, so that a search holds only the shard that it is reading.
-        """
-        return np.asarray(np.load(self.path / "costs.npy", mmap_mode="r"))
+    def tiles(self) -> Tiles:
+        """Mapped anew at each call, so that a search holds only the shard that it is reading."""
+        files = (self.path / f"{name}.npy" for name in Tiles._fields)
+        return Tiles(*(np.asarray(np.load(file, mmap_mode="r")) for file in files))
 
     @cached_property
-    def _current_pieces(self) -> np.ndarray:
+    def current_pieces(self) -> np.ndarray:
+        """Which pieces belong to a recording that is still in the index."""
         return np.array([name is not None for name in self.recordings])[self.pieces["recording"]]
 
-    @property
+    @cached_property
     def speech_frames(self) -> int:
-        return int(self.pieces["speech"][self._current_pieces].sum())
+        return int(self.pieces["speech"][self.current_pieces].sum())
 
-    def _piece_at(self, frames: np.ndarray) -> np.ndarray:
+    @cached_property
+    def clarity(self) -> np.ndarray:
+        """For each piece, how sure the model was of the average frame of its recording's speech."""
+        owners = self.pieces["recording"]
+        clear, speech = (np.bincount(owners, self.pieces[name]) for name in ("clear", "speech"))
+        borrowed = _BORROWED_FRAMES * clear.sum() / max(speech.sum(), 1)
+        return np.asarray((clear + borrowed) / (speech + _BORROWED_FRAMES))[owners]
+
+    def piece_at(self, frames: np.ndarray) -> np.ndarray:
         return np.asarray(np.searchsorted(self.pieces["frame"], frames, "right") - 1).clip(0)
-
-    def is_current(self, frames: np.ndarray) -> np.ndarray:
-        """Which of these frames belong to a recording that is still in the index."""
-        return np.asarray(self._current_pieces[self._piece_at(frames)])
-
-    def locate(self, first: int, end: int, frame_shift: float) -> tuple[str, float, float]:
-        """The recording, and the start and end in seconds, of the frames `first` to `end`."""
-        pieces = self.pieces[self._piece_at(np.array([first, end - 1]))]
-        start, stop = pieces["start"] + ([first, end] - pieces["frame"]) * frame_shift
-        return str(self.recordings[pieces["recording"][0]]), float(start), float(stop)

@@ -1,7 +1,6 @@
 """Combining source recognisers: crossing between their lattices, or pooling their hits."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,8 +8,11 @@ import numpy as np
 
 from phoneport.errors import InputError
 from phoneport.formats.keywords.hits import Hit
-from phoneport.search.lattices.index import GAP_STEPS, STEP
+from phoneport.search.lattices.index import GAP_STEPS
 from phoneport.search.lattices.mapping import Mapping
+from phoneport.search.lattices.packing import STEP
+from phoneport.search.normalisation import ZNorm
+from phoneport.search.overlap import without_overlaps
 
 _FRAME = 0.01
 _DISTRUST = 4.0
@@ -50,33 +52,6 @@ def source_weights(mappings: Sequence[Mapping]) -> np.ndarray:
     """
     information = np.array([mapping.information for mapping in mappings])
     return np.asarray(np.exp(_DISTRUST * (information - information.max())))
-
-
-@dataclass(frozen=True)
-class ZNorm:
-    """The mean and standard deviation of one system's scores for true hits."""
-
-    mean: float
-    deviation: float
-
-    @classmethod
-    def fit(cls, true_scores: Iterable[float]) -> "ZNorm":
-        scores = np.fromiter(true_scores, float)
-        if len(set(scores)) < 2:
-            cause = "Z-norm needs at least two true hits, with different scores"
-            raise InputError(cause, remedy="Search more development speech or more keywords")
-        return cls(float(scores.mean()), float(scores.std()))
-
-
-def without_overlaps(hits: Iterable[Hit]) -> list[Hit]:
-    """Best first. Where hits of one keyword overlap in time, only the best stays."""
-    kept, taken = [], defaultdict[tuple[str, str], list[Hit]](list)
-    for hit in sorted(hits, key=lambda hit: -hit.score):
-        others = taken[hit.keyword, hit.recording]
-        if not any(other.start < hit.end and hit.start < other.end for other in others):
-            others.append(hit)
-            kept.append(hit)
-    return kept
 
 
 def union(systems: Sequence[tuple[Iterable[Hit], ZNorm]], threshold: float = math.nan) -> list[Hit]:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from phoneport.search.lattices.index import (
+from phoneport.search.lattices.index import GAP_STEPS
+from phoneport.search.lattices.packing import (
     COST_MASK,
-    GAP_STEPS,
     LENGTH_MASK,
     LENGTH_SHIFT,
     PHONE_SHIFT,

@@ -14,10 +14,13 @@ from phoneport.errors import InputError
 from phoneport.formats.keywords.hits import Hit
 from phoneport.parallel import progress, thread_map
 from phoneport.phones.lexicon import Pronunciation
-from phoneport.search.lattices.fusion import REDUCED, Fusion, source_weights, without_overlaps
-from phoneport.search.lattices.index import STEP, LatticeIndex, LatticeShard
+from phoneport.search.lattices.fusion import REDUCED, Fusion, source_weights
+from phoneport.search.lattices.index import LatticeIndex, LatticeShard
 from phoneport.search.lattices.mapping import Mapping
+from phoneport.search.lattices.packing import STEP
 from phoneport.search.lattices.paths import Block, Query, best_paths, sum_paths
+from phoneport.search.normalisation import above_false_alarms
+from phoneport.search.overlap import without_overlaps
 
 Scoring = Literal["ratio", "paper"]
 THRESHOLDS = {"ratio": 2.0, "paper": 1.0}
@@ -158,13 +161,6 @@ def _candidates(
     return [best(np.vstack(rows)) for rows in found]
 
 
-def _normalised(scores: np.ndarray, phones: int, hours: float) -> np.ndarray:
-    """Log likelihood ratios, best first, above the level of this keyword's own false alarms."""
-    first, last = max(round(30 * hours), 3), max(round(_CANDIDATES_AN_HOUR * hours), 9)
-    level = scores[min(first, len(scores) - 1) : last].mean()
-    return np.asarray((scores - level) / math.sqrt(phones))
-
-
 def search_lattices(
     sources: Sequence[tuple[LatticeIndex, Mapping]],
     keywords: abc.Mapping[str, Sequence[Pronunciation]],
@@ -194,7 +190,7 @@ def search_lattices(
     candidates, limit = [], round(_CANDIDATES + _CANDIDATES_AN_HOUR * hours)
     for q, rows in enumerate(_candidates(stretches, queries, scoring, limit)):
         if scoring == "ratio" and len(rows):
-            rows[:, 2] = _normalised(rows[:, 2], len(ways[q][1]), hours)
+            rows[:, 2] = above_false_alarms(rows[:, 2], len(ways[q][1]), hours)
         wanted = rows if keep_all else rows[rows[:, 2] >= threshold]
         candidates += [_Candidate(int(s), q, int(end), score) for s, end, score in wanted.tolist()]
 

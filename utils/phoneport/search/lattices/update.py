@@ -1,61 +1,66 @@
 """Bringing a lattice index up to date: only new and changed recordings are decoded."""
 
-import heapq
 import logging
+import shutil
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from phoneport.acoustic.features import Features
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.sphinx import SphinxModel
-from phoneport.errors import InputError
 from phoneport.formats.corpus import Utterance
 from phoneport.formats.stores.store import HEADER, check_replaceable, read_header
-from phoneport.search import recordings as changes
-from phoneport.search.lattices.index import (
-    KIND,
-    IndexedUtterance,
-    LatticeShard,
-    Packed,
-    decode_packed,
-    open_lattice_index,
-    source_header,
-    write_packed,
-)
+from phoneport.search import recordings as known
+from phoneport.search.lattices.decoding import build_lattice_index, source_header
+from phoneport.search.lattices.index import KIND, IndexedUtterance, open_lattice_index
+from phoneport.search.lattices.packing import Packed
+from phoneport.search.lattices.writing import write_packed
+from phoneport.search.updates import is_whole, make_parts, report
 
 log = logging.getLogger(__name__)
+PART_SECONDS = 1800
 
 
 def _decoder_digest(model: AcousticModel) -> str:
     if isinstance(model, SphinxModel):
-        acoustics = changes.array_digest(model.means)
+        acoustics = known.array_digest(model.means)
     else:
-        acoustics = changes.model_digest(model)
-    graph = map(changes.array_digest, (model.transitions, model.ngram.grams, model.ngram.counts))
-    return changes.digest(acoustics, *graph, model.phone_penalty, source_header(model))
+        acoustics = known.model_digest(model)
+    graph = known.array_digest(model.transitions), *known.ngram_digests(model)
+    return known.digest(acoustics, *graph, model.phone_penalty, source_header(model))
 
 
-def _earlier(
-    path: Path, decoder: str
-) -> tuple[dict[str, changes.RecordingRow], LatticeShard | None]:
-    """The recordings and the arcs of the index at `path`, if they can be used again."""
+def _earlier(path: Path, decoder: str) -> dict[str, known.RecordingRow]:
+    """The recordings of the index at `path`, if their arcs can be used again."""
     header = read_header(path, KIND) if (path / HEADER).exists() else {}
     if header.get("decoder") != decoder:
         if "decoder" in header:
             log.info("%s was made with another model: indexing everything again", path)
-        return {}, None
-    try:
-        (shard,) = open_lattice_index(path).shards
-    except InputError:
+        return {}
+    if not is_whole(path, open_lattice_index):
         log.info("%s is damaged: indexing everything again", path)
-        return {}, None
-    return {entry["id"]: entry for entry in header["recordings"]}, shard
+        return {}
+    return {row["id"]: row for row in header["recordings"]}
 
 
-def _copies(shard: LatticeShard | None, places: dict[int, int]) -> Iterator[tuple[int, Packed]]:
-    for number, place in places.items():
-        assert shard
-        ends, arcs = shard.packed(place)
+def _copies(
+    entries: Sequence[IndexedUtterance], sources: Sequence[Path]
+) -> Iterator[tuple[int, Packed]]:
+    """Each entry's arcs, from the last source that has them.
+
+    Nothing stays mapped after the last one, since Windows could not then replace a source.
+    """
+    # Without the id, which a Kaldi directory may change while the audio stays.
+    places: dict[tuple[object, ...], list[tuple[int, int]]] = {}
+    shards = open_lattice_index(*sources).shards
+    for source, shard in enumerate(shards):
+        own: dict[tuple[object, ...], list[tuple[int, int]]] = {}
+        for place, entry in enumerate(shard.entries):
+            own.setdefault(entry[1:], []).append((source, place))
+        places |= own
+    for number, entry in enumerate(entries):
+        source, place = places[entry[1:]].pop(0)
+        ends, arcs = shards[source].packed(place)
         yield number, (ends, arcs.copy())
 
 
@@ -67,28 +72,30 @@ def update_lattice_index(
 ) -> None:
     """Make the index hold exactly `utterances`. The earlier one stays until the new is whole.
 
-    `features` are those of `utterances`, if they are at hand.
+    Finished parts wait in a hidden folder beside it. `features` are those of `utterances`, if
+    they are at hand.
     """
     check_replaceable(path, KIND)
-    decoder, recordings = _decoder_digest(model), changes.group_recordings(utterances)
-    known, shard = _earlier(path, decoder)
-    described = changes.describe(recordings, known)
-    before = set(map(changes.content, known.values()))
-    unchanged = {entry["id"] for entry in described if changes.content(entry) in before}
-    # Without the id, which a Kaldi directory may change while the audio stays.
-    places = {old[1:]: n for n, old in enumerate(shard.entries if shard else ())}
-    entries = list(map(IndexedUtterance.of, utterances))
-    new = [n for n, entry in enumerate(entries) if entry.recording not in unchanged]
-    kept = {n: places[e[1:]] for n, e in enumerate(entries) if e.recording in unchanged}
-    copied = _copies(shard, kept)
-    del shard  # Windows cannot replace the index while its arrays are mapped.
-    fresh = [utterances[n] for n in new]
-    pieces = decode_packed(model, fresh, None if kept else features) if new else ()
-    decoded = ((new[n], arcs) for n, arcs in pieces)
+    decoder, recordings = _decoder_digest(model), known.group_recordings(utterances)
+    before = _earlier(path, decoder)
+    rows = known.describe(recordings, before)
+    unchanged = set(map(known.content, before.values()))
+    pending = [row for row in rows if known.content(row) not in unchanged]
+
+    def decode(batch: list[known.RecordingRow], part: Path) -> None:
+        names = {row["id"] for row in batch}
+        own = [utterance for utterance in utterances if utterance.recording in names]
+        build_lattice_index(model, own, part, features if len(own) == len(utterances) else None)
+
+    folder = path.resolve().with_name(f".{path.resolve().name}.parts")
+    parts = make_parts(folder, decoder, pending, PART_SECONDS, decode, open_lattice_index)
+    sources = [*([path] if before else []), *(folder / name for name in parts)]
     header = source_header(model) | {
         "decoder": decoder,
-        "recordings": described,
-        "audio": {entry["id"]: entry["audio"] for entry in described},
+        "recordings": rows,
+        "audio": {row["id"]: row["audio"] for row in rows},
     }
-    write_packed(path, header, entries, heapq.merge(copied, decoded, key=lambda piece: piece[0]))
-    changes.report(known, recordings, len(recordings) - len(unchanged))
+    entries = list(map(IndexedUtterance.of, utterances))
+    write_packed(path, header, entries, _copies(entries, sources))
+    shutil.rmtree(folder, ignore_errors=True)
+    report(before, recordings, len(pending))
