@@ -4,7 +4,6 @@ The archive repeats the lattices of real speech that are given, and perturbs eac
 at random. Every copy is a shard of its own on disk. The search is the ordinary, exhaustive one.
 """
 
-import argparse
 import math
 import resource
 import statistics
@@ -22,6 +21,7 @@ from phoneport.search.lattices.index import KIND, LatticeIndex, open_lattice_ind
 from phoneport.search.lattices.mapping import load_mapping
 from phoneport.search.lattices.packing import COST_MASK
 from phoneport.search.lattices.spot import search_lattices
+from phoneport.workflow.step import run_step, step_parser
 
 
 def repeat(original: Path, copies: int, folder: Path) -> LatticeIndex:
@@ -39,25 +39,23 @@ def repeat(original: Path, copies: int, folder: Path) -> LatticeIndex:
     return open_lattice_index(*paths)
 
 
+@run_step
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("keywords", type=Path)
-    parser.add_argument("lexicon", type=Path)
-    parser.add_argument(
-        "--source", type=Path, nargs=2, action="append", required=True, metavar=("MAPPING", "INDEX")
-    )
+    parser = step_parser(__doc__, "keywords lexicon")
+    parser.add_repeated("--source", "MAPPING", "INDEX")
     parser.add_argument("--hours", type=float, default=100)
     parser.add_argument("--count", type=int, default=5, help="how many of the keywords to time")
     args = parser.parse_args()
     lexicon, keywords = read_lexicon(args.lexicon), read_keywords(args.keywords)[: args.count]
     queries = [{keyword: lexicon.pronounce_keyword(keyword)} for keyword in keywords]
-    small = [(open_lattice_index(index), load_mapping(mapping)) for mapping, index in args.source]
+    pairs = [(Path(mapping), Path(index)) for mapping, index in args.source]
+    small = [(open_lattice_index(index), load_mapping(mapping)) for mapping, index in pairs]
     search_lattices(small, queries[0])  # loads the compiled kernels
     copies = math.ceil(args.hours * 3600 / small[0][0].seconds)
     with tempfile.TemporaryDirectory() as folder:
         sources = [
             (repeat(index, copies, Path(folder) / str(number)), load_mapping(mapping))
-            for number, (mapping, index) in enumerate(args.source)
+            for number, (mapping, index) in enumerate(pairs)
         ]
         hours = sources[0][0].seconds / 3600
         shards = [shard for index, _ in sources for shard in index.shards]
@@ -75,7 +73,3 @@ def main() -> None:
             print(f"{name}: median {statistics.median(times):.2f} s, slowest {max(times):.2f} s")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(f"peak memory {peak / 1024:.0f} MB, with the mapped pages of the indexes")
-
-
-if __name__ == "__main__":
-    main()

@@ -3,7 +3,6 @@
 Prints its time, and writes its hits for scoring. It must decode the audio again for new keywords.
 """
 
-import argparse
 import math
 import tempfile
 import time
@@ -19,6 +18,7 @@ from phoneport.formats.keywords.hits import Hit, read_keywords, write_hits
 from phoneport.phones import ipa
 from phoneport.phones.lexicon import Pronunciation, read_lexicon
 from phoneport.search.overlap import without_overlaps
+from phoneport.workflow.step import run_step, step_parser
 
 RATE = 16000
 # English has no plain o or e, and by features alone a trill is nearest to l.
@@ -59,10 +59,9 @@ def spot(
     return without_overlaps(hits)
 
 
+@run_step
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="holds test, lexicon.txt and keywords.txt")
-    parser.add_argument("hits", type=Path)
+    parser = step_parser(__doc__, "data hits", data="holds test, lexicon.txt and keywords.txt")
     parser.add_argument("--threshold", type=float, default=1e-30)
     args = parser.parse_args()
     lexicon = read_lexicon(args.data / "lexicon.txt")
@@ -75,7 +74,3 @@ def main() -> None:
     hits = spot(utterances, keywords, args.threshold)
     print(f"{time.perf_counter() - wall:.1f} s, {time.process_time() - cpu:.1f} s of CPU")
     write_hits(args.hits, hits)
-
-
-if __name__ == "__main__":
-    main()

@@ -53,9 +53,7 @@ def main() -> None:
     args = parser.parse_args()
 
     pooled, results = [load_gmm(path) for path in args.pooled], []
-    models: dict[str, list[GmmModel]] = dict(
-        zip(COLUMNS, ([], pooled[:1], [], pooled[1:]), strict=True)
-    )
+    models = dict(zip(COLUMNS, ([], pooled[:1], [], pooled[1:]), strict=True))
     for name, features, lexicon_path, *paths in args.system:
         lexicon = load_lexicon(Path(lexicon_path))
         cuts: list[Cut] = []

@@ -26,6 +26,9 @@ class DictionaryEntry:
         return self.support >= ENOUGH_SUPPORT
 
 
+Entry = DictionaryEntry  # the shorter name stays importable
+
+
 def concatenate(dictionaries: Sequence[Sequence[DictionaryEntry]]) -> list[DictionaryEntry]:
     """All entries without homophones, in order of first appearance.
 

@@ -10,14 +10,13 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from phoneport.guard import guarded
-from phoneport.workflow.shards import WHOLE, parse_shard
+from phoneport.workflow.shards import add_shard_argument
 
 # The arguments that mean the same in every step.
 COMMON: dict[str, dict[str, Any]] = {
     "--gaussians": {"type": int, "help": "default: by the amount of speech"},
     "--language": {"type": str, "default": "", "help": "for the tables' titles"},
     "--note": {"type": str, "action": "append", "default": [], "help": "to print under the tables"},
-    "--shard": {"type": parse_shard, "default": WHOLE, "metavar": "I/N", "help": "do part I of N"},
     "--vocabulary": {"type": int, "default": 60, "help": "of the isolated words"},
     "data": {"help": "a Kaldi data directory"},
     "decoded": {"help": "a folder for what is recognised"},
@@ -40,6 +39,9 @@ def step_parser(description: str | None, usage: str = "", **helps: str) -> StepP
     """`usage` names arguments, as in "--shard data... out": paths, unless COMMON says otherwise."""
     parser = StepParser(description=description, allow_abbrev=False)
     for word in usage.split():
+        if word == "--shard":
+            add_shard_argument(parser)
+            continue
         name = word.removesuffix("...")
         settings = {"type": Path, "nargs": None if name == word else "+", **COMMON.get(name, {})}
         settings["help"] = helps.get(name.lstrip("-"), settings.get("help"))

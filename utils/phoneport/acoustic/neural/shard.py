@@ -52,6 +52,9 @@ class TrainingShard:
         return np.asarray(counts / counts.sum(axis=1, keepdims=True), np.float32)
 
 
+Shard = TrainingShard  # the shorter name stays importable
+
+
 def make_shard(
     inventory: Sequence[str], aligned: Iterable[tuple[np.ndarray, Alignment]], stride: int
 ) -> TrainingShard:

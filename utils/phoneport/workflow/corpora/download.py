@@ -168,13 +168,16 @@ def find(folders: Sequence[Path], pattern: str) -> list[Path]:
     return found
 
 
-def corpus_arguments(description: str | None, variants: Sequence[str]) -> argparse.Namespace:
+def add_corpus_arguments(parser: argparse.ArgumentParser, variants: Sequence[str]) -> None:
     """The command line that the scripts in local/ share."""
-    parser = step_parser(description)
     parser.add_argument("--downloads", type=Path, help=f"default: ${DOWNLOADS}, or downloads/")
     parser.add_argument("--folder", type=Path, help="an unpacked copy; nothing is downloaded")
     parser.add_argument("language", choices=variants)
     parser.add_argument("out", type=Path, help="the folder to write")
+
+
+def corpus_arguments(description: str | None, variants: Sequence[str]) -> argparse.Namespace:
+    add_corpus_arguments(parser := step_parser(description), variants)
     return parser.parse_args()
 
 
