@@ -20,14 +20,15 @@ def untranscribed(recordings: Iterable[Utterance], done: Iterable[Utterance]) ->
     taken = defaultdict(list)
     for utterance in done:
         if utterance.words:
-            end = utterance.start + duration(utterance)
-            taken[utterance.recording].append((utterance.start, end))
-    return [gap for whole in recordings for gap in _gaps(whole, sorted(taken[whole.recording]))]
+            taken[utterance.recording].append(utterance)
+    return [gap for whole in recordings for gap in _gaps(whole, taken[whole.recording])]
 
 
-def _gaps(whole: Utterance, taken: list[tuple[float, float]]) -> list[Utterance]:
+def _gaps(whole: Utterance, done: list[Utterance]) -> list[Utterance]:
     at, last = whole.start, whole.start + duration(whole)
-    if not (taken := [(start, end) for start, end in taken if start < last and end > at]):
+    heard = (u for u in done if whole.channel is None or u.channel in (None, whole.channel))
+    spans = sorted((u.start, u.start + duration(u)) for u in heard)
+    if not (taken := [(start, end) for start, end in spans if start < last and end > at]):
         return [whole]
     free = []
     for start, end in [*taken, (last, last)]:
