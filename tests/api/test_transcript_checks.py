@@ -47,6 +47,13 @@ def test_align_names_the_sounds_of_a_table_that_the_model_lacks(project, tmp_pat
     assert "hears ɑ as a" in caplog.text
 
 
+def test_a_script_whose_sounds_are_guessed_is_named(project, tmp_path, caplog):
+    clip(tmp_path / "corpus/a.wav", "mata kisu", "მატა kisu")
+    phoneport.align(project.model, tmp_path / "corpus", tmp_path / "out.ctm")
+    assert "the Georgian script are only guessed" in caplog.text
+    assert (tmp_path / "out.ctm").read_text(encoding="utf-8").split()[4] == "მატა"
+
+
 def test_align_flags_a_wrong_transcript_and_refuses_silence(project, tmp_path, caplog):
     folder = tmp_path / "corpus"
     words = clip(folder / "right.wav", "mata kisu tuka simi", "mata [unclear] tuka simi")

@@ -1,11 +1,13 @@
 """Reading transcripts for a command, and telling the user how they were read."""
 
 import logging
+from collections.abc import Iterable
 
 from phoneport.acoustic.model import AcousticModel
 from phoneport.formats.corpus import Corpus
 from phoneport.phones.conventions import Mark, Marks
 from phoneport.phones.inventory import Inventory, StandIns
+from phoneport.phones.letter_sounds import romanised_scripts
 from phoneport.phones.lexicon import Lexicon
 from phoneport.phones.reading_report import describe_marks, describe_sounds
 from phoneport.phones.transcripts import apply_lexicon
@@ -18,14 +20,28 @@ def _tell(lines: list[str]) -> None:
         log.info("How the text was read:\n%s", "\n".join(lines))
 
 
+def _warn_of_scripts(lexicon: Lexicon, words: Iterable[str]) -> None:
+    """Of the words that the lexicon, as it was given, does not know."""
+    new = "".join(word for word in words if word not in lexicon.entries)
+    if lexicon.alphabet == "letters" and (scripts := romanised_scripts(new)):
+        log.warning(
+            "The sounds of the %s script are only guessed, letter by letter, so a right transcript "
+            "may seem not to fit. Give them with --spelling, --lexicon or --voice",
+            " and ".join(scripts),
+        )
+
+
 def read_for_training(
     corpus: Corpus, lexicon: Lexicon, source: AcousticModel | None = None
 ) -> tuple[Corpus, Lexicon]:
     """As `apply_lexicon`. To start from `source`, each phone must be its own or be a sound."""
     marks = Marks()
-    speech, pronounced = apply_lexicon(corpus, lexicon, marks=marks, known=source and source.phones)
+    known = source.phones if source else None
+    speech, pronounced = apply_lexicon(corpus, lexicon, marks=marks, known=known)
     words = (word for utterance in speech.utterances for word in utterance.words or ())
     _tell(describe_sounds(words, lexicon, pronounced) + describe_marks(marks))
+    if source:
+        _warn_of_scripts(lexicon, pronounced.entries)
     return speech, pronounced
 
 
@@ -40,4 +56,5 @@ def read_for_alignment(
         each = ", ".join(f"{sound} as {phones}" for sound, phones in sorted(stand_ins.items()))
         lines.append(f"  The model lacks some sounds, and hears {each}")
     _tell(lines)
+    _warn_of_scripts(lexicon, pronounced.entries)
     return speech, pronounced

@@ -58,7 +58,8 @@ def _sound(name: str, language: str) -> str:
 
 def to_phones(printed: str, voice: str) -> tuple[str, ...]:
     """`printed` has _ between phonemes and a space between words."""
-    language, phones = voice.lower().partition("-")[0], []
+    language = voice.lower().partition("-")[0]
+    phones: list[str] = []
     for word in unicodedata.normalize("NFC", printed).split():
         names = [name for name in word.split("_") if name]
         sounds = [_sound(name, language) for name in names]

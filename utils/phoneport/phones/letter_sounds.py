@@ -81,3 +81,10 @@ def letter_sound(letter: str) -> str:
     if not found or not found[2]:
         return letter
     return found[1] + _plain_sound(found[2]) + found[3].translate(_LENGTH)
+
+
+def romanised_scripts(text: str) -> list[str]:
+    """The scripts in `text` whose sounds are taken from a romanisation."""
+    letters = (char for char in set(text) if unicodedata.category(char) in ("Ll", "Lu", "Lo"))
+    scripts = {unicodedata.name(char, "LATIN").split()[0].title() for char in letters}
+    return sorted(scripts - {"Latin", "Greek", "Cyrillic"})
