@@ -95,6 +95,30 @@ def test_marks_survive_a_restart_and_are_exported(project, tmp_path):
     assert [name[-3:] for name in zipfile.ZipFile(io.BytesIO(clips)).namelist()] == ["wav", "tsv"]
 
 
+def test_hits_come_with_their_sentences_and_can_be_filtered(server):
+    def found(**request):
+        return json.loads(ask(server, "/api/search", {"keyword": "sutam*", **request})[1])["hits"]
+
+    assert {"Ana", "Ben"} <= set(json.loads(ask(server, "/api/index")[1])["speakers"])
+    contexts = [hit["context"] for hit in found(speakers=["Ben"]) if hit["decision"]]
+    assert {(c["speaker"], c["match"].lower().strip(".")) for c in contexts} == {("Ben", "sutam")}
+    assert {hit["recording"] for hit in found(recordings=["talk"])} == {"talk"}
+    assert {hit["recording"] for hit in found(untranscribed=True) if hit["decision"]} == {ARCHIVE}
+    assert all(hit["decision"] for hit in found(threshold=0))
+    assert "o as" in json.loads(ask(server, "/api/search", {"keyword": "moto"})[1])["note"]
+
+
+def test_a_right_mark_stays_in_the_results_and_in_the_word_list(server):
+    hit = {"keyword": KEYWORD, "recording": "talk", "start": 0, "end": 0.2, "score": 0}
+    ask(server, "/api/mark", {"hit": hit, "right": True})
+    assert [(h["recording"], h["decision"]) for h in search(server) if h["right"]] == [
+        ("talk", True)
+    ]
+    ask(server, "/api/words", {"words": "kisu\r\n\n kisu"})
+    rows = json.loads(ask(server, "/api/words")[1])["rows"]
+    assert rows == [{"word": "kisu"}, {"word": KEYWORD, "right": 1}]
+
+
 def test_damaged_marks_are_refused_and_left_alone(project, tmp_path):
     (tmp_path / "marks.json").write_text('{"format": "phoneport ma')
     with pytest.raises(phoneport.InputError, match="truncated"):
@@ -108,6 +132,7 @@ def test_search_listen_mark_and_export_in_a_browser(server, project, tmp_path, n
 
     page.keyboard.type("<script>mata</script>\n")
     expect(status).to_contain_text("<script>mata</script> [")
+    page.locator("#keyword").blur()
     page.keyboard.type(f"/{KEYWORD}\n")
     expect(status).to_contain_text("[t a k i m u s]")
     expect(hits.first.locator(".recording")).to_have_text(f"1. {ARCHIVE}")

@@ -73,6 +73,8 @@ def test_learning_measures_on_what_it_held_out_and_leaves_corrections_alone(proj
         correct(space, ARCHIVE, said[:10])
         correct(space, ARCHIVE, [(*said[10][:2], "half do")], checked=False)
         before = [line for line in space.lines(ARCHIVE) if line.id]
+        shown = upkeep.current_searcher().search(KEYWORD)
+        assert [hit.source for hit in shown] == ["transcript", "transcript", "audio"]
         upkeep.learn()
         report = space.record.report
         assert report["sentences"] == 2

@@ -5,6 +5,7 @@ import math
 import tempfile
 import threading
 import zipfile
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -19,6 +20,7 @@ from phoneport.formats.keywords.marks import Mark, marks_path, read_marks, write
 from phoneport.formats.paths import readable_name
 from phoneport.formats.text.lines import clean
 from phoneport.web.concordance import in_context
+from phoneport.web.results import as_heard, search_options, speaker_names, verdict, with_marked
 from phoneport.web.word_list import Vocabulary, WordList
 from phoneport.workspace.recordings import natural
 from phoneport.workspace.timeline import Line
@@ -41,10 +43,6 @@ def _number(value: Any) -> float:
     if not math.isfinite(number := float(value)):
         raise ValueError(value)
     return number
-
-
-def _verdict(marks: list[Mark], hit: Hit) -> bool | None:
-    return next((mark.right for mark in marks if mark.covers(hit)), None)
 
 
 def zipped(files: Iterable[Path], folder: Path) -> bytes:
@@ -117,7 +115,7 @@ class Page:
             "recordings": sorted(self.searcher.recordings, key=natural),
             "seconds": self.searcher.seconds,
             "examples": self.searcher.takes_examples,
-            "speakers": [],
+            "speakers": sorted(set(speaker_names(self.searcher).values()), key=natural),
             "letters": [],
         }
 
@@ -135,38 +133,43 @@ class Page:
 
     def _sentences(self, hits: list[Hit]) -> list[Line | None]:
         """Those of the index, which does not say where they start and end."""
+        who = defaultdict(str, speaker_names(self.searcher))
         return [
-            Line(h.recording, h.start, h.end, h.sentence, "transcribed", h.speaker, h.translation)
+            Line(
+                h.recording,
+                h.start,
+                h.end,
+                h.sentence,
+                "transcribed",
+                who[h.speaker],
+                h.translation,
+            )
             if h.sentence
             else None
             for h in hits
         ]
 
     def search(self, request: Request) -> dict[str, Any]:
-        keyword = " ".join(clean(request.get("keyword", "")).split())
+        keyword, searcher = " ".join(clean(request.get("keyword", "")).split()), self.searcher
+        options = search_options(searcher, request)
         with self._searching:
             if "example" in request:
                 example = self._stretch(request["example"])
-                title = keyword or f"{example.recording} at {example.start:.2f} s"
-                hits = self.searcher.search_example(
-                    example.audio,
-                    example.start,
-                    example.end,
-                    name=title,
-                    keep_all=True,
-                    marks=False,
-                )
+                title = name = keyword or f"{example.recording} at {example.start:.2f} s"
+                where = example.audio, example.start, example.end
+                hits, note = searcher.search_example(*where, name=name, **options), ""
             else:
-                title = f"{keyword} [{' '.join(self.searcher.pronounce(keyword)[0])}]"
-                hits = self.searcher.search(keyword, keep_all=True, marks=False)
-        marks = self._marks()
+                hits, name = searcher.search(keyword, **options), keyword
+                title, note = as_heard(searcher, keyword)
+        marks = [mark for mark in self._marks() if mark.keyword.casefold() == name.casefold()]
         listed = hits[: sum(hit.decision for hit in hits) + WEAK_HITS]
+        listed = with_marked(listed, marks, searcher, options)
         return {
             "title": title,
             "spelled": bool(keyword),
-            "note": "",
+            "note": note,
             "hits": [
-                asdict(hit) | {"right": _verdict(marks, hit), "context": in_context(hit, line)}
+                asdict(hit) | {"right": verdict(marks, hit), "context": in_context(hit, line)}
                 for hit, line in zip(listed, self._sentences(listed), strict=True)
             ],
         }
@@ -192,12 +195,12 @@ class Page:
             hits = [mark.hit for mark in marks if mark.right or which == "marked"]
         if format == "tsv":
             words = {True: "right", False: "wrong", None: ""}
-            table = format_hits(hits, {"mark": [words[_verdict(marks, hit)] for hit in hits]})
+            table = format_hits(hits, {"mark": [words[verdict(marks, hit)] for hit in hits]})
             # Without the byte-order mark, Excel reads UTF-8 as a legacy code page.
             return table.encode("utf-8-sig")
         # These formats have no place for a verdict, so wrong hits would pass for right ones.
         hits = [h for h in hits if h.recording in self.searcher.recordings]
-        if not (hits := [hit for hit in hits if _verdict(marks, hit) is not False]):
+        if not (hits := [hit for hit in hits if verdict(marks, hit) is not False]):
             raise InputError("there are no such hits to export")
         with tempfile.TemporaryDirectory() as folder:
             return zipped(self.searcher.save(hits, folder, format), Path(folder))

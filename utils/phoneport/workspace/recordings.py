@@ -2,7 +2,8 @@
 
 import re
 import zlib
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Collection, Container
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -18,6 +19,21 @@ def natural(name: str) -> list[str | int]:
     """A sort key that puts `day 2` before `day 10`."""
     parts = re.split(r"(\d+)", name.casefold())
     return [int(part) if place % 2 else part for place, part in enumerate(parts)]
+
+
+def shown_speakers(speakers: Collection[str], recordings: Container[str]) -> dict[str, str]:
+    """The names that mean something to the user.
+
+    An unnamed speaker is known by the recording, or as `recording:tier`. The tier's name then
+    counts only where it tells several apart.
+    """
+    places = {speaker: speaker.rpartition(":") for speaker in speakers if speaker not in recordings}
+    tiers = Counter(recording for recording, _, _ in places.values())
+    return {
+        speaker: tier if recording in recordings else speaker
+        for speaker, (recording, _, tier) in places.items()
+        if speaker and (recording not in recordings or tiers[recording] > 1)
+    }
 
 
 def fingerprint(audio: Path) -> str:
@@ -47,10 +63,12 @@ class Recordings:
             whole[u.recording] = replace(u, id=name, words=None, start=0, end=None, channel=channel)
         corpus = open_corpus(folder, options)
         corpus = replace(corpus, utterances=tuple(u for u in corpus.utterances if u.words))
-        lines = defaultdict(list)
+        lines, shown = (
+            defaultdict(list),
+            shown_speakers({u.speaker for u in corpus.utterances}, whole),
+        )
         for u in corpus.utterances:
-            is_named = u.speaker == u.own_speaker != u.recording
-            speaker = u.speaker if is_named else ""
+            speaker = shown.get(u.speaker, "")
             text, end = " ".join(u.words or ()), u.start + duration(u)
             lines[u.recording].append(
                 Line(u.recording, u.start, end, text, "transcribed", speaker, u.translation)

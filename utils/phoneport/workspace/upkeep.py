@@ -16,6 +16,7 @@ from phoneport.api.searching import Searcher, open_index
 from phoneport.api.training import adapt
 from phoneport.api.validation import validate
 from phoneport.errors import InputError
+from phoneport.formats.audio.samples import duration
 from phoneport.formats.corpora.gaps import untranscribed
 from phoneport.formats.corpus import Corpus, Problem, Utterance
 from phoneport.formats.stores.store import read_header
@@ -82,14 +83,16 @@ class Upkeep:
     def _adapt(self, files: str, corrected: list[Utterance], held_out: list[Utterance]) -> None:
         space, learnt = self.space, [u for u in corrected if u not in held_out]
         speech = self._speech(learnt)
-        self.jobs.begin("Checking the transcripts")
-        checked = validate(speech, **self._options)
-        space.remember(options=space.options, problems=[*map(astuple, checked.problems)])
-        if checked.seconds < FEWEST_SECONDS:
-            cause = f"has {checked.seconds:.0f} s of usable transcribed speech, too little to adapt"
+        space.remember(options=space.options)
+        if (seconds := sum(map(duration, speech.utterances))) < FEWEST_SECONDS:
+            cause = f"has {seconds:.0f} s of transcribed speech, too little to adapt"
             remedy = f"Transcribe or correct {FEWEST_SECONDS} s or more; five minutes are good"
             raise InputError(cause, space.folder, remedy=remedy)
-        self.jobs.begin(f"Learning from {checked.seconds / 60:.1f} minutes of speech")
+        # An early look, by the bundled model. `adapt` has the last word on each transcript.
+        if "source" not in space.options:
+            self.jobs.begin("Checking the transcripts")
+            space.remember(problems=[*map(astuple, validate(speech, **self._options).problems)])
+        self.jobs.begin(f"Learning from {seconds / 60:.1f} minutes of speech")
         made = adapt(speech, self.own_model, **space.options)
         space.remember(
             model=model_mark(self.own_model),

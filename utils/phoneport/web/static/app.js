@@ -51,7 +51,7 @@ if (about.examples) startPicker(search);
 startHits(about, about.work ? correct : null);
 if (about.work) {
   element("views").hidden = false;
-  element("to-searching").onclick = () => (show("searching"), element("keyword").focus());
+  element("to-searching").onclick = () => (show("searching"), element("keyword").focus(), describe());
   element("to-correcting").onclick = () => (show("correcting"), resume());
   startEditor(about);
   addEventListener("drafts", () => describe().then(() => element("correcting").hidden || resume(false)));

@@ -185,6 +185,8 @@ async function exportHits(event) {
 // `correctHit` opens a hit's sentence in the editor, where there is one.
 export function startHits(description, correctHit) {
   [about, correct] = [description, correctHit];
+  // Only the index that takes examples scores by probabilities.
+  element("threshold").hidden = !about.examples;
   element("correct-key").hidden = !correct;
   addEventListener("keydown", (event) => {
     const action = !element("searching").hidden && actionFor(event, KEYS);
