@@ -18,6 +18,7 @@ from phoneport.formats.keywords.hits import read_keywords
 from phoneport.formats.stores.store import read_header, write_header
 from phoneport.phones.lexicon import read_lexicon
 from phoneport.search.frames.index import KIND, Index, open_index
+from phoneport.search.frames.listing import write_listing
 from phoneport.search.frames.spot import search
 from phoneport.workflow import ROOT
 
@@ -30,8 +31,8 @@ def repeat_index(path: Path, hours: float) -> Index:
         for shard in index.shards:
             name = f"{shard.path.name}-{copy}"
             shutil.copytree(shard.path, shard.path.with_name(name))
-            entries = header["shards"][shard.path.name]
-            header["shards"][name] = [entry | {"id": f"{entry['id']}-{copy}"} for entry in entries]
+            rows = [row and row | {"id": f"{row['id']}-{copy}"} for row in shard.listing.rows()]
+            header["shards"][name] = write_listing(shard.path.parent, rows)
     write_header(path, KIND, header)
     return open_index(path)
 

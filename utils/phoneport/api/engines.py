@@ -16,17 +16,19 @@ from phoneport.phones.inventory import Inventory
 from phoneport.phones.lexicon import Lexicon
 from phoneport.search.decisions import THRESHOLD
 from phoneport.search.queries import Form
-from phoneport.search.recordings import Recording
+from phoneport.search.recordings import AudioFiles, Recording
 from phoneport.search.transcripts import Transcripts
 
 log = logging.getLogger(__name__)
 
 Keywords = Mapping[str, Sequence[Form]]
+# In an index of more recordings, only those with a hit are checked for changes.
+CHECKED_AT_ONCE = 20_000
 # No weak candidate is as likely as this.
 _ABOVE_WEAK = 0.1
 
 
-def _warn_of_stale(recordings: Iterable[Recording]) -> None:
+def warn_of_stale(recordings: Iterable[Recording]) -> None:
     if stale := sorted({recording.audio for recording in recordings if recording.is_stale}):
         log.warning(
             "%d of the recordings, such as %s, changed or went after they were indexed. "
@@ -51,9 +53,10 @@ class FrameEngine:
         self.inventory, self.seconds = self.index.inventory, self.index.seconds
         check_phone_set(self.lexicon, options, self.inventory, "the index")
         self.recordings, self.annotations = self.index.recordings, self.index.annotations
-        self.audio = {name: recording.audio for name, recording in self.recordings.items()}
+        self.audio = AudioFiles(self.recordings)
         self.transcripts = self.index.read_transcripts()
-        _warn_of_stale(self.recordings.values())
+        if len(self.recordings) <= CHECKED_AT_ONCE:
+            warn_of_stale(self.recordings.values())
 
     def candidates(
         self, keywords: Keywords, threshold: float, weak: bool
@@ -115,7 +118,7 @@ class LatticeEngine:
         rows = [row for header in headers for row in header.get("recordings", ())]
         self.recordings = {row["id"]: Recording.of(row) for row in rows}
         self.transcripts, self.annotations = Transcripts((), self.lexicon), dict[str, Path]()
-        _warn_of_stale(map(Recording.of, rows))
+        warn_of_stale(map(Recording.of, rows))
 
     def candidates(
         self, keywords: Keywords, threshold: float, weak: bool

@@ -6,7 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Unpack
 
-from phoneport.api.engines import FrameEngine, LatticeEngine, open_engine
+from phoneport.api.engines import (
+    CHECKED_AT_ONCE,
+    FrameEngine,
+    LatticeEngine,
+    open_engine,
+    warn_of_stale,
+)
 from phoneport.api.hit_output import HitWriter, hit_format
 from phoneport.api.inputs import Options, PathLike, check_options
 from phoneport.api.selection import SearchOptions, make_decider, speakers_of
@@ -128,6 +134,8 @@ class Searcher:
                 keyword, partial(self.search, keyword) if keyword in said else _none, options
             )
             hits += found
+        if self.takes_examples and len(self.recordings) > CHECKED_AT_ONCE:
+            warn_of_stale(self._engine.recordings[name] for name in {h.recording for h in hits})
         return hits
 
     def search_example(
@@ -149,9 +157,7 @@ class Searcher:
             remedy = f"Choose {MIN_EXAMPLE_SECONDS} to {MAX_EXAMPLE_SECONDS} s of it, with --at"
             raise InputError(cause, audio, remedy=remedy)
         name = name or readable_name(audio.stem)
-        own = (r for r, file in self.recordings.items() if file == audio.absolute())
-        recording = next(own, "")
-        example = Utterance(name, recording, audio, recording, None, start, end)
+        example = Utterance(name, name, audio, name, None, start, end)
         weak = options.get("keep_all", False)
         hits, nearest = decide(name, self._engine.like(example, name, decide.threshold, weak))
         if not hits:

@@ -4,7 +4,7 @@ import hashlib
 import json
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -71,6 +71,22 @@ class Recording:
     def speaker(self, time: float, channel: int) -> str:
         at = bisect(self.turns, (channel, time))
         return self.turns[max(at - 1, 0)][2] if self.turns else ""
+
+
+class AudioFiles(Mapping[str, Path]):
+    """The file of each recording, looked up only when it is asked for."""
+
+    def __init__(self, recordings: Mapping[str, Recording]) -> None:
+        self._recordings = recordings
+
+    def __len__(self) -> int:
+        return len(self._recordings)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._recordings)
+
+    def __getitem__(self, name: str) -> Path:
+        return self._recordings[name].audio
 
 
 def channel_number(utterance: Utterance) -> int:

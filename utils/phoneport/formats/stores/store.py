@@ -1,12 +1,15 @@
 """Self-describing folders: `header.json` and plain `.npy` arrays, with checksums."""
 
 import json
+import mmap
+import os
 import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from phoneport.errors import InputError
 from phoneport.formats.stores.atomic import atomic_folder, write_text
@@ -87,25 +90,46 @@ def write_store(
         write_header(folder, kind, {**header, "files": files})
 
 
-def read_store(
-    path: Path, kind: str, mapped: bool = False
-) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    """Header and arrays. `mapped` arrays stay on disk, and only their sizes are checked."""
-    header, arrays = read_header(path, kind), {}
+def check_store(path: Path, kind: str, sums: bool = False) -> dict[str, Any]:
+    """The header, if the files have the sizes, and perhaps the checksums, that it gives."""
+    header = read_header(path, kind)
     try:
         files = [(name, f["bytes"], f["crc32"]) for name, f in header.get("files", {}).items()]
     except (AttributeError, KeyError, TypeError):
         raise InputError("is truncated or damaged", path / HEADER, remedy=REMAKE) from None
     for name, size, crc in files:
-        file = path / Path(name).name
-        if not file.is_file():
-            raise InputError(f"is missing from the {kind}", file, remedy=REMAKE)
-        whole = file.stat().st_size == size
-        if not whole or (not mapped and checksum(file) != crc):
-            raise InputError("is truncated or damaged", file, remedy=REMAKE)
+        file = os.path.join(path, os.path.basename(name))
+        try:
+            whole = os.path.getsize(file) == size and (not sums or checksum(Path(file)) == crc)
+        except (FileNotFoundError, IsADirectoryError):
+            raise InputError(f"is missing from the {kind}", Path(file), remedy=REMAKE) from None
+        if not whole:
+            raise InputError("is truncated or damaged", Path(file), remedy=REMAKE)
+    return header
+
+
+def read_store(
+    path: Path, kind: str, mapped: bool = False
+) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """Header and arrays. `mapped` arrays stay on disk, and only their sizes are checked."""
+    header, arrays = check_store(path, kind, sums=not mapped), {}
+    for file in (path / Path(name).name for name in header.get("files", ())):
         try:
             array = np.load(file, mmap_mode="r" if mapped else None, allow_pickle=False)
         except ValueError:
             raise InputError("is truncated or damaged", file, remedy=REMAKE) from None
         arrays[file.stem] = np.asarray(array)
     return header, arrays
+
+
+def map_flat(file: str, dtype: DTypeLike) -> np.ndarray:
+    """The numbers of a checked .npy file of this type, in a row.
+
+    A search maps thousands of files, and np.load spends longer on their headers than on mapping.
+    """
+    with open(file, "rb", buffering=0) as opened:
+        data = mmap.mmap(opened.fileno(), 0, access=mmap.ACCESS_READ)
+    try:
+        return np.frombuffer(data, dtype, offset=10 + int.from_bytes(data[8:10], "little"))
+    except ValueError:
+        raise InputError("is truncated or damaged", Path(file), remedy=REMAKE) from None

@@ -13,6 +13,7 @@ from phoneport.parallel import progress
 from phoneport.phones.inventory import Inventory
 from phoneport.phones.lexicon import Lexicon
 from phoneport.search.frames.evidence import Listener
+from phoneport.search.frames.listing import Catalogue, Listing
 from phoneport.search.frames.shard import FrameShard
 from phoneport.search.frames.upgrade import readable
 from phoneport.search.recordings import Recording
@@ -61,7 +62,7 @@ class Index:
 
     @cached_property
     def seconds(self) -> float:
-        return sum(recording.seconds for recording in self.recordings.values())
+        return sum(shard.listing.seconds for shard in self.shards)
 
     @cached_property
     def speech_seconds(self) -> float:
@@ -82,21 +83,19 @@ def open_index(path: Path) -> Index:
         )
     header, parts = read_header(path, KIND), path / PARTS
     try:
-        names = {k: [row and row["id"] for row in rows] for k, rows in header["shards"].items()}
-        listed = (row for rows in header["shards"].values() for row in rows if row)
-        recordings = {row["id"]: Recording.of(row) for row in listed}
+        listings = [Listing(parts, entry) for entry in header["shards"].values()]
         model_path = parts / header["model"]
     except (KeyError, TypeError, ValueError, AttributeError):
         raise InputError("is truncated or damaged", path / HEADER, remedy=REMAKE) from None
-    listener, paths = Listener(load_model(model_path)), [parts / name for name in names]
+    listener, paths = Listener(load_model(model_path)), [parts / name for name in header["shards"]]
     if header["version"] < VERSION:
-        seconds = sum(recording.seconds for recording in recordings.values())
+        seconds = sum(listing.seconds for listing in listings)
         paths = [readable(p, listener, seconds) for p in progress(paths, "converting", len(paths))]
     return Index(
         path,
         listener,
-        recordings,
-        tuple(map(FrameShard.open, paths, names.values())),
+        Catalogue(listings),
+        tuple(map(FrameShard, paths, listings)),
         tuple(parts / name for name in header.get("transcripts", ())),
         {name: Path(file) for name, file in header.get("annotations", {}).items()},
     )

@@ -79,7 +79,7 @@ def _fit(
         fits[i] = floors[i] * whole
     for m in range(chain.first_rows[s], chain.first_rows[s + 1]):
         group, share = chain.rows[m] * masses.shape[1] + tile, chain.shares[m]
-        for at in range(offsets[group], offsets[group + 1]):
+        for at in range(offsets[group], min(offsets[group + 1], len(entries))):
             entry = entries[np.uint64(at)]
             fits[np.uint64(entry >> LEVEL_BITS)] += share * LEVELS[np.uint64(entry & LEVEL_MASK)]
 

@@ -41,7 +41,7 @@ def _sounds(word: str, lexicon: Lexicon, inventory: Inventory) -> Pronunciation:
 def _frames(shard: FrameShard, utterance: Utterance, shift: float) -> tuple[int, np.ndarray]:
     """The first frame of the utterance, and the times of its frames and of their end."""
     start, end = utterance.start, utterance.start + duration(utterance)
-    own = shard.pieces[shard.pieces["recording"] == shard.recordings.index(utterance.recording)]
+    own = shard.pieces[shard.pieces["recording"] == shard.listing.names.index(utterance.recording)]
     breaks = np.flatnonzero(own["frame"][1:] != own["frame"][:-1] + own["frames"][:-1]) + 1
     firsts, lasts = own[np.append(0, breaks)], own[np.append(breaks, len(own)) - 1]
     stops = lasts["start"] + lasts["frames"] * shift
@@ -97,7 +97,7 @@ def store_transcripts(
     earlier: Sequence[Path],
 ) -> list[str]:
     """Write the transcripts into `folder`, and name the part. Only new sentences are aligned."""
-    homes = {name: shard for shard in shards for name in shard.recordings}
+    homes = {name: shard for shard in shards for name in shard.listing.names}
     typed = [u for u in corpus.utterances if u.words and u.recording in homes]
     if not typed:
         return []

@@ -6,6 +6,7 @@ frames, tile by tile, as their place in the tile and their level, so a keyword r
 rows. Those of a row and a tile begin at `offsets[row * tiles + tile]`.
 """
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,9 +14,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from phoneport.formats.stores.store import read_store, write_store
+from phoneport.formats.stores.store import check_store, map_flat, write_store
 from phoneport.search.frames.evidence import LEVEL_BITS, Evidence
+from phoneport.search.frames.listing import Listing
 
 KIND, VERSION = "index shard", 2
 LANES, TILE_STEPS = 32, 64
@@ -67,7 +70,11 @@ def lay_out(pieces: Iterable[Piece], rows: int) -> tuple[Tiles, np.ndarray]:
     offsets = np.cumsum(np.bincount(groups + 1, minlength=rows * tiles + 1)).astype(np.uint32)
     side_by_side = masses.reshape(6, LANES, -1).transpose(0, 2, 1).reshape(6, tiles, TILE)
     ordered = entries[np.argsort(groups, kind="stable")]
-    return Tiles(np.ascontiguousarray(side_by_side), ordered, offsets), np.array(table, PIECE)
+    laid = Tiles(np.ascontiguousarray(side_by_side), ordered, offsets)
+    for array in laid:
+        # As mapped ones are, so that the scan is compiled only once.
+        array.flags.writeable = False
+    return laid, np.array(table, PIECE)
 
 
 def write_shard(path: Path, pieces: Iterable[Piece], rows: int, statistics: np.ndarray) -> None:
@@ -88,29 +95,40 @@ def in_time_order(tiles: Tiles) -> Evidence:
     return Evidence(frames[order], rows[order], tiles.entries[order] & LEVEL_MASK, masses)
 
 
+def check_shard(path: Path) -> None:
+    check_store(path, KIND)
+
+
 @dataclass(frozen=True, eq=False)
 class FrameShard:
-    """`recordings` names the shard's own list; None stands for one that has left the index."""
-
     path: Path
-    recordings: tuple[str | None, ...]
-    pieces: np.ndarray
-    statistics: np.ndarray
+    listing: Listing
 
-    @classmethod
-    def open(cls, path: Path, recordings: Iterable[str | None] = ()) -> "FrameShard":
-        arrays = read_store(path, KIND, mapped=True)[1]
-        return cls(path, tuple(recordings), arrays["pieces"].copy(), arrays["statistics"].copy())
+    def __post_init__(self) -> None:
+        check_shard(self.path)
+
+    def _array(self, name: str, dtype: DTypeLike) -> np.ndarray:
+        return map_flat(os.path.join(self.path, f"{name}.npy"), dtype)
+
+    @cached_property
+    def pieces(self) -> np.ndarray:
+        return self._array("pieces", PIECE).copy()
+
+    @cached_property
+    def statistics(self) -> np.ndarray:
+        return np.asarray(np.load(self.path / "statistics.npy"))
 
     def tiles(self) -> Tiles:
         """Mapped anew at each call, so that a search holds only the shard that it is reading."""
-        files = (self.path / f"{name}.npy" for name in Tiles._fields)
-        return Tiles(*(np.asarray(np.load(file, mmap_mode="r")) for file in files))
+        masses = self._array("masses", np.uint8).reshape(6, -1, TILE)
+        return Tiles(masses, self._array("entries", np.uint16), self._array("offsets", np.uint32))
 
     @cached_property
     def current_pieces(self) -> np.ndarray:
         """Which pieces belong to a recording that is still in the index."""
-        return np.array([name is not None for name in self.recordings])[self.pieces["recording"]]
+        current = np.ones(self.listing.count + len(self.listing.gone), bool)
+        current[self.listing.gone] = False
+        return np.asarray(current[self.pieces["recording"]])
 
     @cached_property
     def speech_frames(self) -> int:

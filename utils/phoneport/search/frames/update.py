@@ -3,6 +3,7 @@
 import logging
 import shutil
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,14 +19,15 @@ from phoneport.parallel import progress, thread_map
 from phoneport.search import recordings as known
 from phoneport.search.frames.evidence import Listener
 from phoneport.search.frames.index import KIND, LOCK, PARTS, VERSION, Index, open_index
+from phoneport.search.frames.listing import Listing, Rows, write_listing
 from phoneport.search.frames.sentences import store_transcripts
-from phoneport.search.frames.shard import FrameShard, Piece, write_shard
+from phoneport.search.frames.shard import FrameShard, Piece, check_shard, write_shard
 from phoneport.search.frames.upgrade import converted
 from phoneport.search.updates import is_whole, make_parts, report
 
 log = logging.getLogger(__name__)
 SHARD_SECONDS = 3600
-Shards = dict[str, Sequence[known.RecordingRow | None]]
+Shards = dict[str, Rows]
 
 
 def _model_name(model: AcousticModel) -> str:
@@ -63,9 +65,11 @@ def _earlier_shards(path: Path, header: dict[str, Any], listener: Listener, name
     ):
         log.info("%s was made with another model: indexing everything again", path)
         return {}
-    whole = {
-        k: v for k, v in header["shards"].items() if is_whole(path / PARTS / k, FrameShard.open)
-    }
+    whole: Shards = {}
+    for shard, entry in header["shards"].items():
+        with suppress(InputError):
+            check_shard(path / PARTS / shard)
+            whole[shard] = Listing(path / PARTS, entry).rows()
     if header["version"] < VERSION:
         return {converted(path / PARTS / k, listener).name: v for k, v in whole.items()}
     return whole
@@ -87,22 +91,23 @@ def _update(model: AcousticModel, corpus: Corpus, path: Path, transcribed: Corpu
         _index_recordings(listener, [by_recording[row["id"]] for row in batch], part)
 
     new = list(pending.values())
-    shards |= make_parts(parts, model_name, new, SHARD_SECONDS, write_part, FrameShard.open)
+    shards |= make_parts(parts, model_name, new, SHARD_SECONDS, write_part, check_shard)
     if not is_whole(parts / model_name, load_model):
         shutil.rmtree(parts / model_name, ignore_errors=True)
         save_model(model, parts / model_name)
     texts = []
     if transcribed:
-        names = ((parts / k, [row and row["id"] for row in rows]) for k, rows in shards.items())
-        opened = [FrameShard.open(*shard) for shard in names]
+        opened = [FrameShard(parts / name, Listing(parts, rows)) for name, rows in shards.items()]
         old = [parts / name for name in header.get("transcripts", ())]
         texts = store_transcripts(listener, opened, transcribed, parts, old)
-    fields = {"model": model_name, "phones": listener.phones, "shards": shards}
+    listed = {name: write_listing(parts, rows) for name, rows in shards.items()}
+    fields = {"model": model_name, "phones": listener.phones, "shards": listed}
     annotations = {name: str(file) for name, file in corpus.annotations}
     more = {"transcripts": texts, "annotations": annotations}
     write_header(path, KIND, {"version": VERSION, **fields, **more})
+    used = {model_name, *shards, *texts, *(entry["list"] for entry in listed.values())}
     for part in parts.iterdir():
-        if part.name not in (model_name, *shards, *texts):
+        if part.name not in used:
             # Windows keeps a part that another process is searching; the next update removes it.
             shutil.rmtree(part, ignore_errors=True)
     report(before, by_recording, len(new))

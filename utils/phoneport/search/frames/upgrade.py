@@ -12,7 +12,7 @@ import numpy as np
 from phoneport.formats.stores.store import read_store
 from phoneport.parallel import thread_map
 from phoneport.search.frames.evidence import Listener
-from phoneport.search.frames.shard import KIND, FrameShard, Piece, write_shard
+from phoneport.search.frames.shard import KIND, Piece, check_shard, write_shard
 from phoneport.search.updates import is_whole
 
 log = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ def _convert(old: Path, new: Path, listener: Listener) -> None:
 def converted(old: Path, listener: Listener, folder: Path | None = None) -> Path:
     """The converted shard, which is made once, in `folder` or else beside the old one."""
     new = (folder or old.parent) / f"{old.name}-2"
-    if not is_whole(new, FrameShard.open):
+    if not is_whole(new, check_shard):
         shutil.rmtree(new, ignore_errors=True)
         _convert(old, new, listener)
     return new
