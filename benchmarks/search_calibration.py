@@ -87,7 +87,8 @@ def shuffled(lexicon: Lexicon) -> list[str]:
 
 
 def run_trial(name: str, index: Index, corpus: Corpus, lexicon: Lexicon, examples: bool) -> Trial:
-    calibration, columns = SPOKEN if examples else TYPED, []
+    calibration = SPOKEN if examples else TYPED
+    columns: list[tuple[np.ndarray, ...]] = []
     by_recording = {utterance.recording: utterance for utterance in corpus.utterances}
     counts = count_words(corpus.utterances)
     for word, query, own in (spoken if examples else typed)(index, corpus, lexicon):

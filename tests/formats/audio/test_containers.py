@@ -99,6 +99,13 @@ def test_a_wav_whose_header_was_never_closed(tmp_path, stated, subtype):
     assert heard(path, 2) == pytest.approx(sweep(3, 8000)[16000:], abs=1e-4)
 
 
+def test_what_is_left_of_an_earlier_take_is_not_read(tmp_path):
+    earlier = write_wav(tmp_path / "earlier.wav", 7).read_bytes()
+    retake = write_wav(path := tmp_path / "a.wav", 4).read_bytes()
+    path.write_bytes(retake + earlier[len(retake) :])
+    assert audio_info(path).seconds == 4
+
+
 def test_an_rf64_whose_header_was_never_closed(tmp_path):
     soundfile.write(path := tmp_path / "a.wav", sweep(3, 8000), 8000, format="RF64")
     data = path.read_bytes()

@@ -111,7 +111,8 @@ class Searcher:
         A keyword that cannot be pronounced is named and skipped, unless none can.
         """
         check_options(options, SearchOptions)
-        decide, failures = make_decider(self._engine, self.path, self._marks, options), []
+        decide = make_decider(self._engine, self.path, self._marks, options)
+        failures: list[InputError] = []
         texts = number_keywords([keywords] if isinstance(keywords, str) else keywords).values()
         asked = {text: self._forms(text, failures) for text in texts}
         said = {k: [form for own in forms.values() for form in own] for k, forms in asked.items()}

@@ -36,8 +36,8 @@ def best_apart(
     by_start = np.argsort(starts, kind="stable")
     best_first = np.argsort(-scores, kind="stable")
     order = np.argsort(by_start)[best_first]
-    spans = (np.asarray(times[by_start], np.float64) for times in (starts, ends))
-    return np.asarray(best_first[_suppress(*spans, order, float(share))[order]])
+    starts, ends = (np.asarray(times[by_start], np.float64) for times in (starts, ends))
+    return np.asarray(best_first[_suppress(starts, ends, order, float(share))[order]])
 
 
 def without_overlaps(hits: Iterable[Hit]) -> list[Hit]:
@@ -48,5 +48,5 @@ def without_overlaps(hits: Iterable[Hit]) -> list[Hit]:
     starts, ends, scores = np.array([(h.start, h.end, h.score) for h in hits]).reshape(-1, 3).T
     # In whole microseconds, each keyword and recording gets a stretch of one axis to itself.
     shifts = np.array(groups) * np.round(1e6 * (ends.max(initial=0) + 1))
-    spans = (np.round(1e6 * times) + shifts for times in (starts, ends))
-    return [hits[i] for i in best_apart(*spans, scores)]  # type: ignore[call-arg]
+    starts, ends = (np.round(1e6 * times) + shifts for times in (starts, ends))
+    return [hits[i] for i in best_apart(starts, ends, scores)]

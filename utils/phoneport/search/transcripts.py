@@ -148,8 +148,9 @@ class Transcripts:
 
 def told(hit: Hit, sentence: Sentence) -> Hit:
     """The hit with what its sentence tells of it."""
-    said = {"sentence": sentence.text, "translation": sentence.translation}
-    return replace(hit, speaker=sentence.speaker, **said)  # type: ignore[arg-type]
+    return replace(
+        hit, speaker=sentence.speaker, sentence=sentence.text, translation=sentence.translation
+    )
 
 
 def same_place(hit: Hit, other: Hit) -> bool:

@@ -1,11 +1,17 @@
 """WAV files whose recorder stopped before it wrote their length into the header."""
 
 import io
+import logging
 import struct
+from itertools import count
 from pathlib import Path
 from typing import Any
 
+log = logging.getLogger(__name__)
 MAX_CHUNKS = 64
+# Some apps record a retake over the old file. Its header is right, and the rest is the old take.
+_SHORTEST_RETAKE_SECONDS, _LONGEST_REST_SECONDS, _MOST_TIMES_LONGER = 2.5, 60, 3
+_RETAKES, _RETAKES_NAMED = count(), 3
 # RF64 keeps the sizes of the file and of its samples here, in 64 bits.
 LONG_FILE_SIZE, LONG_DATA_SIZE = 20, 28
 
@@ -16,6 +22,15 @@ def _chunk(file: io.BufferedReader, at: int) -> tuple[bytes, int]:
     return name, size
 
 
+def _is_retake(path: Path, stated: float, rest: float) -> bool:
+    longest = min(_LONGEST_REST_SECONDS, _MOST_TIMES_LONGER * stated)
+    retake = stated >= _SHORTEST_RETAKE_SECONDS and rest <= longest
+    if retake and next(_RETAKES) < _RETAKES_NAMED:
+        cause = "its header ends it at %.1f s, so the %.1f s after that pass for an earlier take"
+        log.warning(f"%s: {cause}, and are not read", path, stated, rest)
+    return retake
+
+
 def unclosed_size_field(path: Path) -> int | None:
     """Where the size of the samples stands, if more samples follow than it says."""
     total = path.stat().st_size
@@ -23,11 +38,13 @@ def unclosed_size_field(path: Path) -> int | None:
         head = file.read(LONG_DATA_SIZE + 8)
         if head[:4] not in (b"RIFF", b"RF64") or head[8:12] != b"WAVE":
             return None
-        at = 12
+        at, bytes_a_second = 12, 1
         for _ in range(MAX_CHUNKS):
             name, size = _chunk(file, at)
             if name == b"data":
                 break
+            if name == b"fmt ":
+                bytes_a_second = int.from_bytes(file.read(12)[8:], "little") or 1
             at += 8 + size + size % 2
         else:
             return None
@@ -44,7 +61,8 @@ def unclosed_size_field(path: Path) -> int | None:
         # A header that was closed gives the whole file's size, or has only padding after it.
         declared = struct.unpack("<I", head[4:8])[0] + 8
         closed = end > at + 8 and (declared == total or total - end <= 4096)
-    return None if closed else at + 4
+    stated, rest = (end - at - 8) / bytes_a_second, (total - end) / bytes_a_second
+    return None if closed or _is_retake(path, stated, rest) else at + 4
 
 
 class Mended(io.FileIO):
@@ -64,8 +82,8 @@ class Mended(io.FileIO):
         }
 
     def readinto(self, buffer: Any) -> int:
-        start, count = self.tell(), super().readinto(buffer) or 0
+        start, size = self.tell(), super().readinto(buffer) or 0
         for at, byte in self.mended.items():
-            if start <= at < start + count:
+            if start <= at < start + size:
                 memoryview(buffer)[at - start] = byte
-        return count
+        return size

@@ -104,7 +104,9 @@ def read_hits(path: Path, encoding: str | None = None) -> list[Hit]:
                 parse_number(cell, "confidence", path, line) if cell else None,
                 row.get("decision", "").lower() not in ("no", "false", "0"),
                 row.get("source") or "audio",
-                *(unprotect(row.get(name, "")) for name in DETAILS[1:]),  # type: ignore[arg-type]
+                unprotect(row.get("speaker", "")),
+                unprotect(row.get("sentence", "")),
+                unprotect(row.get("translation", "")),
                 int(parse_number(row.get("channel") or "1", "channel", path, line)),
             )
         )
