@@ -13,7 +13,7 @@ from phoneport.formats.stores.atomic import atomic_folder, write_text
 from phoneport.formats.text.lines import read_fields
 from phoneport.phones.lexicon import Lexicon, write_lexicon
 from phoneport.workflow import SPLITS
-from phoneport.workflow.corpora.splits import choose_keywords
+from phoneport.workflow.corpora.splits import KEYWORD_SYLLABLES, choose_keywords
 from phoneport.workflow.shared import content_digest
 
 log = logging.getLogger(__name__)
@@ -38,7 +38,10 @@ def read_durations(folder: Path) -> dict[str, float]:
 
 
 def write_language(
-    folder: Path, splits: Mapping[str, Sequence[Utterance]], lexicon: Lexicon
+    folder: Path,
+    splits: Mapping[str, Sequence[Utterance]],
+    lexicon: Lexicon,
+    keyword_syllables: int = KEYWORD_SYLLABLES,
 ) -> None:
     for name in SPLITS:
         write_kaldi_dir(folder / name, splits[name])
@@ -49,7 +52,7 @@ def write_language(
         log.info("%s: %d utterances, %.1f minutes", name, len(splits[name]), minutes)
     write_lexicon(folder / "lexicon.txt", lexicon)
     write_text(folder / "lexicon.json", json.dumps(lexicon.to_json(), ensure_ascii=False) + "\n")
-    keywords = choose_keywords(splits["test"], lexicon)
+    keywords = choose_keywords(splits["test"], lexicon, keyword_syllables)
     write_text(folder / "keywords.txt", "".join(f"{keyword}\n" for keyword in keywords))
 
 

@@ -171,7 +171,9 @@ def find(folders: Sequence[Path], pattern: str) -> list[Path]:
 def add_corpus_arguments(parser: argparse.ArgumentParser, variants: Sequence[str]) -> None:
     """The command line that the scripts in local/ share."""
     parser.add_argument("--downloads", type=Path, help=f"default: ${DOWNLOADS}, or downloads/")
-    parser.add_argument("--folder", type=Path, help="an unpacked copy; nothing is downloaded")
+    parser.add_argument(
+        "--folder", type=Path, help="an unpacked copy or a clone; nothing is downloaded"
+    )
     parser.add_argument("language", choices=variants)
     parser.add_argument("out", type=Path, help="the folder to write")
 

@@ -40,11 +40,15 @@ def script_words(text: str) -> tuple[str, ...]:
     return () if UNSPOKEN.search(text) else tuple(WORD.findall(text))
 
 
+def utterance_id(speaker: str, name: str) -> str:
+    return f"{speaker}-{re.sub(r'[^A-Za-z0-9]', '_', name)}"
+
+
 def write_prompts(folder: Path, prompts: Iterable[Prompt]) -> None:
     """The usable prompts, with a table `utt2group` beside Kaldi's."""
     utterances, groups, left_out = {}, {}, Counter[str]()
     for prompt in prompts:
-        key = f"{prompt.speaker}-{re.sub(r'[^A-Za-z0-9]', '_', prompt.name)}"
+        key = utterance_id(prompt.speaker, prompt.name)
         utterance = Utterance(key, key, prompt.audio, prompt.speaker, script_words(prompt.text))
         if not prompt.audio.is_file():
             left_out["no recording"] += 1

@@ -53,8 +53,10 @@ def plausible(utterances: Sequence[Utterance], lexicon: Lexicon) -> list[Utteran
     return [u for u, said in spoken if all(counts[phone] >= RAREST_PHONE for phone in said)]
 
 
-def choose_keywords(utterances: Iterable[Utterance], lexicon: Lexicon) -> list[str]:
-    """Up to 200 of the words with three or more syllables and seven or more phones.
+def choose_keywords(
+    utterances: Iterable[Utterance], lexicon: Lexicon, fewest_syllables: int = KEYWORD_SYLLABLES
+) -> list[str]:
+    """Up to 200 of the words with enough syllables and seven or more phones.
 
     Where there are fewer than 20 such words, the 20 with the most phones.
     """
@@ -65,7 +67,7 @@ def choose_keywords(utterances: Iterable[Utterance], lexicon: Lexicon) -> list[s
         syllables = sum(
             not VOWELS.isdisjoint(unicodedata.normalize("NFD", p)) for p in phones[word]
         )
-        return syllables >= KEYWORD_SYLLABLES and len(phones[word]) >= KEYWORD_PHONES
+        return syllables >= fewest_syllables and len(phones[word]) >= KEYWORD_PHONES
 
     chosen = sorted(filter(long_enough, words), key=_shuffle_key)[:MOST_KEYWORDS]
     if len(chosen) < FEWEST_KEYWORDS:
