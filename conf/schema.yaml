@@ -46,7 +46,7 @@ properties:
         keywords: {type: string, format: path}
         rttm: {type: string, format: path}
   folders:
-    description: Unpacked copies of public corpora, to use instead of downloads, by part.
+    description: Unpacked copies or git clones of public corpora, to use instead of downloads, by part.
     type: object
     default: {}
     additionalProperties: {type: string, format: path}

@@ -33,11 +33,25 @@ rule prepare_public:
     log:
         "log/prepare/{corpus}.log",
     wildcard_constraints:
-        corpus=names_pattern(PUBLIC),
+        corpus=names_pattern(name for name in PUBLIC if "voice" in PUBLIC[name]),
     params:
         options=lambda w: options({key: PUBLIC[w.corpus].get(key) for key in PREPARING}),
     shell:
         step("01_data/prepare_public.py", "{params} {input} data/{wildcards.corpus}", shared=True)
+
+
+rule prepare_pronounced:
+    input:
+        lambda w: expand("parts/{part}", part=PUBLIC[w.corpus]["parts"]),
+    output:
+        LANGUAGE_FOLDERS,
+        LANGUAGE_FILES,
+    log:
+        "log/prepare/{corpus}.log",
+    wildcard_constraints:
+        corpus=names_pattern(name for name in PUBLIC if "voice" not in PUBLIC[name]),
+    shell:
+        step("01_data/prepare_pronounced.py", "{input} data/{wildcards.corpus}", shared=True)
 
 
 rule prepare_own:

@@ -22,6 +22,7 @@ import yaml
 from phoneport.errors import InputError
 from phoneport.formats.text.lines import NAME_THE_CODE_PAGE, read_text
 from phoneport.workflow import ROOT
+from phoneport.workflow.corpora.roles import misused_corpora
 
 Recipe = dict[str, Any]
 Keys = tuple[str | int, ...]
@@ -193,6 +194,8 @@ def load_recipe(path: Path) -> Recipe:
         raise reader.error(("folders", part), "unknown key", _suggest(part, parts, "keys"))
     if len(recipe["sources"]) == 1 and recipe["sources"][0] in recipe["targets"]:
         raise reader.error(("sources",), "a target cannot be its own source", "Add another")
+    for keys, cause, remedy in misused_corpora(recipe, public_corpora()):
+        raise reader.error(keys, cause, remedy)
     return recipe
 
 
