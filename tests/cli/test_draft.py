@@ -1,6 +1,9 @@
 """Drafts of the tone language, whose words and times are known."""
 
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,8 +17,11 @@ from phoneport.acoustic.drafting.learning import for_drafting, learn_writing
 from phoneport.acoustic.storage import load_model, save_model
 from phoneport.cli.main import main
 from phoneport.formats.annotations.reader import read_tiers
+from phoneport.formats.corpora.gaps import untranscribed
 from phoneport.formats.corpus import Utterance
+from phoneport.scoring.results import read_findings
 
+STEPS = Path(__file__).parents[2] / "steps"
 SENTENCES = [["mata", "kisu"], ["sutam", "a'u", "simi"], [KEYWORD], ["kam", "umi", "it"]]
 TEXTS = [" ".join(sentence) for sentence in SENTENCES]
 
@@ -79,6 +85,39 @@ def test_a_spelling_table_and_text_decide_how_sounds_are_written(project, story,
     phoneport.adapt(project.recordings, model, source=project.model, spelling=table, text=text)
     drafted = [sentence.text for sentence in phoneport.draft(model, story[0])]
     assert drafted == [TEXTS[1], "taqúimus", TEXTS[3]]
+
+
+def test_triphones_draft_too(project, story, tmp_path):
+    phoneport.adapt(project.recordings, tmp_path / "tri", source=project.model, method="tri")
+    assert phoneport.draft(tmp_path / "tri", story[0])[0].text == TEXTS[1]
+
+
+def test_a_transcript_on_one_channel_leaves_the_other_to_draft(story):
+    left = Utterance("l", "s", story[0] / "s.wav", "Ana", end=5.0, channel=0)
+    right, said = replace(left, id="r", channel=1), replace(left, words=("kam",), start=1, end=4.8)
+    gaps = untranscribed([left, right], [said])
+    assert [(gap.channel, gap.start, gap.end) for gap in gaps] == [(0, 0, 1), (1, 0, 5)]
+
+
+def test_the_recipes_drafts_do_not_know_the_lexicons_test_words(project, story, tmp_path):
+    """The lexicon has a word that sounds like the new one, and is written otherwise."""
+    model = load_model(project.model)
+    lexicon = replace(model.lexicon, entries={**model.lexicon.entries, "x": (tuple(KEYWORD),)})
+    save_model(replace(model, lexicon=lexicon, writing=None), tmp_path / "model")
+    for name, text in (("train", tone_language.WORDS), ("test", TEXTS)):
+        write(tmp_path / name / "wav.scp", f"u {story[0] / 's.wav'}\n")
+        write(tmp_path / name / "text", f"u {' '.join(text)}\n")
+        write(tmp_path / name / "minutes", "1")
+
+    def run(script, *arguments):
+        subprocess.run([sys.executable, STEPS / script, *arguments], cwd=tmp_path, check=True)
+
+    run("04_adapt/draft.py", "model", "train", "test", "out.txt")
+    assert "x" not in (tmp_path / "out.txt").read_text("utf-8")
+    run("09_score/score_drafts.py", "--system", "a", "train", "out.txt", "test", "found.json")
+    characters, words = read_findings([tmp_path / "found.json"]).results
+    assert (characters.measure, words.measure, words.counts["total"]) == ("CER %", "WER %", 9)
+    assert characters.value < 10
 
 
 def test_other_text_weighs_as_much_as_it_is_like_the_transcripts(project):

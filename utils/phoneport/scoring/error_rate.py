@@ -1,4 +1,7 @@
-"""Phone, character and word error rates, aligned as NIST's sclite aligns them."""
+"""Phone, character and word error rates, aligned as NIST's sclite aligns them.
+
+RapidFuzz gives the edits only at unit costs, so the alignment is written out here.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
