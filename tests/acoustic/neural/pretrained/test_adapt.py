@@ -92,6 +92,17 @@ def test_the_other_family_trains_its_top_and_adapts_again_with_tone(speech, tmp_
     assert {adapt.layer_number(name) for name in changed - {"output", "output.bias"}} == {1}
 
 
+def test_the_encoder_is_drawn_part_of_the_way_back_to_the_published_one(made):
+    model, name = load_model(made / "model"), "layers.1.fc1.weight"
+    published = adapt.read_checkpoint(made / "checkpoint").network
+    tuned, drawn = (
+        m.networks["pretrained"].weights for m in (model, adapt.drawn_back(model, published))
+    )
+    far, near = (np.abs(w[name] - published.weights[name]).mean() for w in (tuned, drawn))
+    assert 0.5 * far < near < 0.7 * far
+    np.testing.assert_array_equal(drawn["output"], tuned["output"])
+
+
 def test_an_encoder_is_refused_where_it_would_be_ignored(speech, made, tmp_path):
     for given in ({"method": "transfer"}, {"source": made / "model"}):
         with pytest.raises(InputError, match="--encoder serves only"):

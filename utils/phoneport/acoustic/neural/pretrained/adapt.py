@@ -41,6 +41,7 @@ TONE_SCHEDULE = Schedule(
 )
 # Against the encoder's learning rate, which is lower for encoders wider than the usual one.
 _HEAD_RATE, _USUAL_WIDTH = 5.0, 512
+_CHANGE_KEPT = 0.6
 _TONE_WIDTH = 32
 # Of the bundled network's own steps: before it teaches, and beside the encoder.
 _TEACHER_SHARE, _BUNDLED_SHARE = 0.25, 0.6
@@ -63,6 +64,17 @@ def _tone_network(pdfs: int) -> Member:
     encoder = PitchNetwork()
     weights = random_weights(pdfs, 0, _TONE_WIDTH, encoder.dilations, pitch.COLUMNS)
     return Member(encoder, {name: array.astype(np.float16) for name, array in weights.items()})
+
+
+def drawn_back(model: PretrainedModel, published: Member) -> PretrainedModel:
+    """Undo part of the encoder's change, which had also fitted it to the few voices heard."""
+    tuned = model.networks[PRETRAINED]
+    between = {
+        name: before + np.float16(_CHANGE_KEPT) * (tuned.weights[name] - before)
+        for name, before in published.weights.items()
+    }
+    drawn = replace(tuned, weights=tuned.weights | between)
+    return model.with_members(model.networks | {PRETRAINED: drawn})
 
 
 def finetune(source: NetworkModel, data: TrainingSet, options: Options) -> PretrainedModel:
@@ -98,4 +110,7 @@ def finetune(source: NetworkModel, data: TrainingSet, options: Options) -> Pretr
     plans[TONE] = Plan(TONE_SCHEDULE, design=tone_only_design(accented))
     held = HeldOut(*([own[example] for example in part] for part in held))
     data = replace(data.subset(own.values()), front_end=model.front_end)
-    return adapt.train_and_forecast(model, first, data, held, options, replace(tuning, plans=plans))
+    model = adapt.train_and_forecast(
+        model, first, data, held, options, replace(tuning, plans=plans)
+    )
+    return drawn_back(model, checkpoint.network) if checkpoint else model

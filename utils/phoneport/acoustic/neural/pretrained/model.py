@@ -17,7 +17,7 @@ from phoneport.acoustic.neural.time_delay import TimeDelay
 from phoneport.acoustic.neural.tone import PitchNetwork
 
 PRETRAINED, TONE = "pretrained", "tone"
-SHARES = {BUNDLED: 0.35, PRETRAINED: 0.7, TONE: 0.7}
+SHARES = {BUNDLED: 0.25, PRETRAINED: 0.8, TONE: 0.7}
 # By the `model_type` of a checkpoint's config.json.
 FAMILIES: dict[str, type[Pretrained]] = {
     "whisper": Whisper,
