@@ -13,3 +13,13 @@ ru: {name: Russian, voice: ru, parts: [asterisk-ru, festvox-ru]}
 kichwa: {name: Kichwa, parts: [killkan-kichwa], benchmark: true}
 tusom: {name: East Tusom, parts: [tusom2021-tusom], benchmark: true}
 yoruba: {name: Yoruba, parts: [ogun-yoruba], benchmark: true}
+amharic: {name: Amharic, parts: [abebe-amharic], training_only: true}
+arabic: {name: Arabic, parts: [speech_commands-arabic], training_only: true}
+cantonese: {name: Cantonese, parts: [jyutnet-cantonese], training_only: true}
+english_l2: {name: Learners' English, parts: [speechocean-english], training_only: true}
+kinyarwanda: {name: Kinyarwanda, parts: [ishimwe-kinyarwanda], training_only: true}
+mandarin: {name: Mandarin, parts: [audio_cmn-mandarin], training_only: true}
+mandarin2: {name: Mandarin, parts: [dspspeech-mandarin], training_only: true}
+pidgin: {name: Nigerian Pidgin, parts: [naija-bassey], training_only: true}
+pidgin2: {name: Nigerian Pidgin, parts: [naija-kanubala], training_only: true}
+swahili: {name: Swahili, parts: [gitau-swahili], training_only: true}

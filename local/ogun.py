@@ -43,7 +43,7 @@ PLACES = dict.fromkeys("bfm", "m") | dict.fromkeys([*"ghkpw", ""], "ŋ")
 
 
 def pronounce(word: str) -> Pronunciation:
-    letters, phones = STRAY_TONE.sub("", unicodedata.normalize("NFD", word)), []
+    letters, phones = STRAY_TONE.sub("", unicodedata.normalize("NFD", word.replace("'", ""))), []
     for match in SEGMENT.finditer(letters):
         if match["vowel"]:
             vowel = SOUNDS[nfc(match["vowel"])]

@@ -164,6 +164,59 @@ def test_tusom_keeps_its_splits_and_mends_misplaced_tones(prepare):
     assert list(table(data / "test/text")) == ["tusom_all-test_1"]
 
 
+def test_english_takes_the_commonest_phones_and_holds_out_speakers(prepare):
+    files = {
+        "train/text": "1 UP UP\n",
+        "train/utt2spk": "1 0001\n",
+        "test/text": "2 UP\n",
+        "test/utt2spk": "2 0002\n",
+        "resource/text-phone": "1.0 AA1_B P_E\n1.1 AH0_B P_E\n2.0 AH0_B P_E\n",
+        "WAVE/SPEAKER0001/1.WAV": wav(),
+        "WAVE/SPEAKER0002/2.WAV": wav(),
+    }
+    data = prepare("speechocean-english", files, DEV_SPEAKERS=1)
+    assert table(data / "lexicon.txt") == {"up": "ʌ p"}
+    assert [len(table(data / split / "spk2utt")) for split in ("train", "dev")] == [1, 1]
+
+
+def test_read_lines_with_acronyms_digits_or_too_much_text_are_left_out(prepare):
+    lines = ["Ng’ombe wangu.", "Habari za BBC", "Watu 20", "habari " * 5]
+    names = [f"200701-101457_swh_35d_elicit_{n}" for n in range(len(lines))]
+    files = {f"data/records/train/{name}.wav": wav() for name in names}
+    files["data/raw_text_file.txt"] = "\n".join(map(":".join, zip(names, lines, strict=True)))
+    data = prepare("gitau-swahili", files, RAREST_PHONE=1)
+    assert table(data / "lexicon.txt") == {"ng'ombe": "ŋ o mb e", "wangu": "w a ŋɡ u"}
+
+
+@pytest.mark.parametrize(
+    ("script", "word", "phones"),
+    [
+        ("abebe", "ትምህርት", "t ɨ m h ɨ ɾ t"),
+        ("abebe", "ቋንቋ", "kʼ w a n kʼ w a"),
+        ("abebe", "ዓመት", "a m ə t"),
+        ("audio_cmn", "你好", "n i˧˥ x a˨˩˦ w"),
+        ("audio_cmn", "不但", "p u˧˥ t a˥˩ n"),
+        ("audio_cmn", "行", ""),
+        ("audio_cmn", "xuan3", "ɕ ɥ ɛ˨˩˦ n"),
+        ("audio_cmn", "shui3zi5", "ʂ w e˨˩ j ts ɨ"),
+        ("ishimwe", "ikinyarwanda", "i c i ɲ a ɾ ɡ w a nd a"),
+        ("jyutnet", "gwok3", "kʷ ɔː˧ k̚"),
+        ("jyutnet", "mi1", "m iː˥"),
+        ("jyutnet", "ng5", "ŋ˩˧"),
+        ("speech_commands", "assaːbiq", "a sː aː b i q"),
+    ],
+)
+def test_pronunciation_rules(script, word, phones):
+    pronounce = runpy.run_path(str(ROOT / f"local/{script}.py"))["pronounce"]
+    assert " ".join(pronounce(word)) == phones
+
+
+def test_a_corpus_without_a_test_set_is_no_target(tmp_path):
+    (tmp_path / "r.yaml").write_text("network:\ntargets: [swahili]")
+    with pytest.raises(InputError, match="line 2: targets: swahili has no test set"):
+        load_recipe(tmp_path / "r.yaml")
+
+
 @pytest.mark.parametrize(
     "speech",
     [

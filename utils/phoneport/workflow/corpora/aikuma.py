@@ -5,19 +5,42 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from phoneport.formats.text.lines import read_text
+from phoneport.formats.text.lines import read_lines, read_text
 from phoneport.phones.spelling import nfc
+from phoneport.workflow.corpora.download import find
 from phoneport.workflow.corpora.prompts import UNSPOKEN
+from phoneport.workflow.corpora.pronounced import Clip, training_clip
 
 # /phone/prompts.txt (line 7) ; /phone/recordings/session/session_6.wav
 LINK = re.compile(r"([^/\n]+) \(line (\d+)\) ; .*/(.+\.wav)")
-WORD = re.compile(r"(?:[^\W\d_]|[\u0300-\u036f])+")
+LETTER = r"(?:[^\W\d_]|[\u0300-\u036f])"
+WORD = re.compile(f"{LETTER}+(?:'{LETTER}+)*")
+# Ethiopic abbreviates with a slash or a full stop inside the word.
+ACRONYM = re.compile(r"[A-Z]{2}|[\u1200-\u135a][/.][\u1200-\u135a]")
 
 
 def prompt_words(line: str) -> tuple[str, ...]:
-    """Lower-case words with all their accents. What follows ## is a note, and is not read."""
-    text = nfc(line.partition("##")[0].lower())
-    return () if UNSPOKEN.search(text) else tuple(WORD.findall(text))
+    """Lower-case words; none if the line has digits or acronyms. What follows ## is not read."""
+    text = nfc(line.partition("##")[0]).replace("’", "'")
+    if UNSPOKEN.search(text) or ACRONYM.search(text):
+        return ()
+    return tuple(WORD.findall(text.lower()))
+
+
+def reader_clip(speaker: str, audio: Path, line: str) -> Clip:
+    """For a training corpus. The app names a recording DATE-TIME_LANGUAGE_PHONE_elicit_NUMBER."""
+    session, *_, number = audio.stem.split("_")
+    name = f"{session.replace('-', '')}_{int(number):03}"
+    return training_clip(name, speaker, last_take(audio), prompt_words(line))
+
+
+def listed_clips(folder: Path, speaker: str) -> Iterator[Clip]:
+    """From a raw_text_file.txt, whose lines are RECORDING:TEXT."""
+    recordings = {audio.stem: audio for audio in find([folder], "*.wav")}
+    for _, line in read_lines(find([folder], "raw_text_file.txt")[0]):
+        name, _colon, text = line.partition(":")
+        if name in recordings:
+            yield reader_clip(speaker, recordings[name], text)
 
 
 def read_linker(path: Path) -> Iterator[tuple[str, int, str]]:

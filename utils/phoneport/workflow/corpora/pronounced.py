@@ -15,9 +15,11 @@ from phoneport.formats.stores.atomic import write_text
 from phoneport.phones.lexicon import Lexicon, Pronunciation, write_lexicon
 from phoneport.workflow.corpora.data_dirs import own_folder
 from phoneport.workflow.corpora.prompts import LONGEST_SECONDS, SHORTEST_SECONDS, utterance_id
+from phoneport.workflow.corpora.splits import train_or_dev
 
 log = logging.getLogger(__name__)
 SPLIT_TABLE = "utt2split"
+MOST_PHONES_A_SECOND = 30
 # Gives no phones for a word that its rules cannot read.
 Pronounce = Callable[[str], Pronunciation]
 
@@ -36,6 +38,11 @@ class Clip:
     def utterance(self) -> Utterance:
         key = utterance_id(self.speaker, self.name)
         return Utterance(key, key, self.audio, self.speaker, self.words)
+
+
+def training_clip(name: str, speaker: str, audio: Path, words: tuple[str, ...]) -> Clip:
+    """In train or dev by its id alone."""
+    return Clip(name, speaker, train_or_dev(utterance_id(speaker, name)), audio, words)
 
 
 def read_letters(word: str, sounds: Mapping[str, str]) -> Pronunciation:
@@ -57,7 +64,11 @@ def _fault(clip: Clip, phones: Mapping[str, Pronunciation]) -> str | None:
         seconds = duration(clip.utterance)
     except InputError:
         return "damaged recording"
-    return None if SHORTEST_SECONDS <= seconds <= LONGEST_SECONDS else "too short or too long"
+    if not SHORTEST_SECONDS <= seconds <= LONGEST_SECONDS:
+        return "too short or too long"
+    if sum(len(phones[word]) for word in clip.words) > MOST_PHONES_A_SECOND * seconds:
+        return "too short for its text"
+    return None
 
 
 def write_clips(folder: Path, clips: Iterable[Clip], pronounce: Pronounce, rarest: int = 1) -> None:

@@ -11,6 +11,7 @@ from phoneport.phones.lexicon import Lexicon
 from phoneport.workflow import SPLITS
 
 RAREST_PHONE = 10
+DEV_ONE_IN = 25
 FEWEST_PHONES_A_SECOND = 1.5
 FEWEST_KEYWORDS, MOST_KEYWORDS = 20, 200
 KEYWORD_SYLLABLES, KEYWORD_PHONES = 3, 7
@@ -73,3 +74,13 @@ def choose_keywords(
     if len(chosen) < FEWEST_KEYWORDS:
         chosen = sorted(words, key=lambda word: -len(phones[word]))[:FEWEST_KEYWORDS]
     return sorted(chosen)
+
+
+def dev_speakers(speakers: Iterable[str], count: int) -> set[str]:
+    """For a corpus that serves only for training."""
+    return set(sorted(set(speakers), key=_shuffle_key)[:count])
+
+
+def train_or_dev(key: str) -> str:
+    """The same where it has too few speakers to hold some out. `key` is the utterance's id."""
+    return "train" if _shuffle_key(key) % DEV_ONE_IN else "dev"
