@@ -73,7 +73,9 @@ def test_learning_measures_on_what_it_held_out_and_leaves_corrections_alone(proj
         correct(space, ARCHIVE, said[:10])
         correct(space, ARCHIVE, [(*said[10][:2], "half do")], checked=False)
         before = [line for line in space.lines(ARCHIVE) if line.id]
+        scores = stamps(space.work, "index/parts/shard-*/*")
         shown = upkeep.current_searcher().search(KEYWORD)
+        assert scores and stamps(space.work, "index/parts/shard-*/*") == scores
         assert [hit.source for hit in shown] == ["transcript", "transcript", "audio"]
         upkeep.learn()
         report = space.record.report

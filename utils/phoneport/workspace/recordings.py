@@ -60,7 +60,9 @@ class Recordings:
             # A recording has one list of sentences, so several channels are drafted as their mix.
             channel = u.channel if whole.get(u.recording, u).channel == u.channel else None
             name = as_field(u.recording)
-            whole[u.recording] = replace(u, id=name, words=None, start=0, end=None, channel=channel)
+            whole[u.recording] = replace(
+                u, id=name, words=None, start=0.0, end=None, channel=channel
+            )
         corpus = open_corpus(folder, options)
         corpus = replace(corpus, utterances=tuple(u for u in corpus.utterances if u.words))
         lines, shown = (

@@ -18,6 +18,7 @@ from phoneport.api.validation import validate
 from phoneport.errors import InputError
 from phoneport.formats.audio.samples import duration
 from phoneport.formats.corpora.gaps import untranscribed
+from phoneport.formats.corpora.reader import is_folder
 from phoneport.formats.corpus import Corpus, Problem, Utterance
 from phoneport.formats.stores.store import read_header
 from phoneport.search.recordings import digest
@@ -112,7 +113,8 @@ class Upkeep:
     def _index(self) -> None:
         space, corrected = self.space, self.space.corrected()
         speech = self._speech(corrected)
-        told = {utterance.recording for utterance in speech.utterances}
+        # A Kaldi directory is indexed by its utterances, and would hold these twice.
+        told = () if is_folder(space.folder) else {u.recording for u in speech.utterances}
         rest = (whole for name, whole in space.recordings.whole.items() if name not in told)
         if sys.platform == "win32":  # which cannot delete the files of an open index
             self.searcher = None
