@@ -167,6 +167,7 @@ def test_open_search_correct_learn_export_and_kill(tmp_path_factory, tmp_path, n
                 page.locator(".sentence[data-kind=draft]").first.click()
             page.click("#learn")
             expect(page.locator("#report")).to_contain_text("On 1 corrected sentence held out")
+            page.click("#text")
             with page.expect_download() as download:
                 page.click("#export-sentences button")
             exported = download.value.path().read_text("utf-8")
