@@ -63,7 +63,8 @@ def _read_weights(folder: Path, encoder: Pretrained) -> dict[str, np.ndarray]:
         cause = "has no model.safetensors, or lacks one of its parts"
         remedy = "Other kinds of weights can run code, so convert them to safetensors first"
         raise InputError(cause, folder, remedy=remedy)
-    shapes, wanted, weights = encoder.shapes, {}, {}
+    shapes, weights = encoder.shapes, {}
+    wanted: dict[str, str] = {}
     for name in shapes:
         spellings = {name, *(name.replace(new, old) for new, old in _OLDER_NAMES.items())}
         wanted |= {prefix + spelling: name for prefix in _PREFIXES for spelling in spellings}

@@ -76,7 +76,8 @@ class PretrainedModel(NetworkModel):
         return np.asarray(sum(each))
 
     def parameters(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-        described, arrays = {}, {}
+        described = {}
+        arrays: dict[str, np.ndarray] = {}
         for name, network in self.networks.items():
             settings = {f.name: getattr(network.encoder, f.name) for f in fields(network.encoder)}
             described[name] = {"share": self.shares[name], **settings}
