@@ -53,8 +53,8 @@ class Vocabulary:
         entries = [(word, way) for word, ways in said.items() for way in ways if word and way]
         units = {("", " "): SPACE}
         stream = [SPACE]
-        for word in align_letters(entries) if entries else ():
-            stream += [*(units.setdefault(unit, len(units)) for unit in word), SPACE]
+        for spelt in align_letters(entries) if entries else ():
+            stream += [*(units.setdefault(unit, len(units)) for unit in spelt), SPACE]
         self.units, self.words = tuple(units), np.array(stream, np.int32)
         self.size = len(entries) + 1
         self._ids: dict[str, int] = {}

@@ -3,11 +3,17 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from itertools import accumulate
+from typing import cast
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 _ROUNDS = 4
+
+
+def _edits(text: str, other: str) -> list[tuple[str, int, int]]:
+    """The kind of each edit and its place in both, as tuples, which are the quickest to read."""
+    return cast(list[tuple[str, int, int]], Levenshtein.editops(text, other).as_list())
 
 
 def _voted(pivot: str, readings: Mapping[str, int]) -> str:
@@ -16,7 +22,7 @@ def _voted(pivot: str, readings: Mapping[str, int]) -> str:
     for reading, count in readings.items():
         # Odd places are the pivot's letters, and even places the gaps between them.
         before = -1
-        for kind, at, source in Levenshtein.editops(pivot, reading).as_list():
+        for kind, at, source in _edits(pivot, reading):
             place = 2 * at + (kind != "insert")
             if place != before:
                 changes[place]["" if kind == "delete" else reading[source]] += count
@@ -84,7 +90,7 @@ def agreement(text: str, readings: Mapping[str, int]) -> list[float]:
 def places(text: str, reading: str) -> np.ndarray:
     """For each letter of `text`, the place in `reading` that answers to it."""
     shifts = np.zeros(len(text) + 1, int)
-    for kind, at, _ in Levenshtein.editops(text, reading).as_list():
+    for kind, at, _ in _edits(text, reading):
         if kind != "replace":
             shifts[at + (kind == "delete")] += 1 if kind == "insert" else -1
     return np.minimum(np.arange(len(text)) + shifts[:-1].cumsum(), len(reading) - 1)

@@ -137,7 +137,8 @@ class PhoneReader:
         if not (path := self._decoder(scores)):
             return []
         runs = np.flatnonzero(np.diff(path.phones > 0, prepend=False, append=False))
+        bounds = path.bounds.tolist()
         return [
-            Heard("".join(self._ipa[p] for p in path.phones[a:b]), *path.bounds[[a, b]].tolist(), 0)
+            Heard("".join(self._ipa[p] for p in path.phones[a:b]), bounds[a], bounds[b], 0.0)
             for a, b in runs.reshape(-1, 2)
         ]
