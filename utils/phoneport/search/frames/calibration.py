@@ -57,5 +57,5 @@ class Calibration(NamedTuple):
         return probability(with_own_frequency(self.evidence(rows), counted, numbers, prior))
 
 
-TYPED = Calibration(-4.55, 0.345, -1.75, -2.5, 8.39, 0.51, 0.4, 3.55)
+TYPED = Calibration(-4.549, 0.327, -1.743, -2.492, 8.396, 0.537, 0.4, 3.55)
 SPOKEN = Calibration(-4.55, 0.345, -1.75, -2.5, 8.39, 0.51, 0.4, 3.55)
