@@ -118,7 +118,9 @@ def fit(trials: Sequence[Trial], start: Calibration) -> Calibration:
             total -= np.log(chances + 1e-9).sum() / (trial.right == 1).sum()
         return total / len(strong)
 
-    bounds = [(0.05, None) if name == "at_least" else (None, None) for name in start._fields]
+    # Too few common words have examples to show that frequency counts for them.
+    limits = {"rate": (0.5, None), "at_least": (0.05, None)}
+    bounds = [limits.get(name, (None, None)) for name in start._fields]
     return Calibration(*minimize(loss, start, bounds=bounds, tol=1e-5).x.round(3).tolist())
 
 

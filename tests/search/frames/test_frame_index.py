@@ -80,6 +80,16 @@ def test_an_example_finds_the_word_in_another_recording(model, tmp_path):
     assert found == expected
 
 
+def test_an_example_from_the_index_is_sure_of_itself_and_finds_the_others(model, tmp_path):
+    words = record(tmp_path / "audio/a.wav", 2, places=(1, 5, 10))
+    start, end, _ = next(word for word in words if word[2] == KEYWORD)
+    example = Utterance("a", "a", tmp_path / "audio/a.wav", "a", None, start + 0.04, end - 0.04)
+    hits = search_example(build(model, tmp_path), example, "x")
+    found, expected = best_hits(hits, words)
+    assert found == expected and len(hits) == 3
+    assert (hits[0].start, hits[0].score) == pytest.approx((start, 1), abs=0.03)
+
+
 def test_only_new_and_changed_recordings_are_indexed(model, tmp_path, caplog):
     for seed, name in enumerate(["same", "touched", "changed", "removed"]):
         record(tmp_path / f"audio/{name}.wav", seed, 5)

@@ -8,25 +8,34 @@ import numpy as np
 from scipy.special import softmax
 
 from phoneport.acoustic.features import toward
+from phoneport.acoustic.spectra import FRAME_OFFSET
 from phoneport.errors import InputError
 from phoneport.formats.audio.samples import audio_info, duration, read_samples
 from phoneport.formats.corpus import Utterance
 from phoneport.formats.keywords.hits import Hit
 from phoneport.search.decisions import THRESHOLD, Decider, runners_up
 from phoneport.search.frames.calibration import SPOKEN
-from phoneport.search.frames.evidence import AFTER_WORD, BEFORE_WORD, Listener
+from phoneport.search.frames.evidence import (
+    AFTER_WORD,
+    BEFORE_WORD,
+    BYTE_VALUES,
+    Evidence,
+    Listener,
+)
 from phoneport.search.frames.index import Index
 from phoneport.search.frames.scan import Chain, scan
 from phoneport.search.frames.shard import Piece, lay_out
-from phoneport.search.frames.spot import HIGHEST_SUM, Query, find
+from phoneport.search.frames.spot import HIGHEST_SUM, MOST_LIKELY, Query, as_hits, candidates
 
-_CONTEXT_SECONDS = 10.0
+_CONTEXT_SECONDS, _EDGE_SECONDS = 10.0, 0.06
 # A match may be this many times faster than the example.
 _FRAMES_A_STATE = 1.8
 _FEWEST_STATES, _ROWS_A_STATE, _SLOWEST = 3, 6, 3
 # About the log ratio that a good match gains in a second.
 _NATS_A_SECOND = 25
 _LEAST_REACH = 3.0
+# The example is looked for among this many of its best matches.
+_OWN_RANKS = 20
 
 
 def _heard(index: Index, example: Utterance) -> tuple[np.ndarray, int, int]:
@@ -41,13 +50,25 @@ def _heard(index: Index, example: Utterance) -> tuple[np.ndarray, int, int]:
     raw = model.front_end.raw(read_samples(around, model.front_end.rate))
     archive = np.sum([shard.statistics for shard in index.shards], axis=0)
     statistics = toward(model.front_end, model.front_end.statistics(raw), archive)
-    first, after = (round((time - start) / model.frame_shift) for time in (example.start, end))
+    origin = start + FRAME_OFFSET + model.early_by[0]
+    first, after = (round((time - origin) / model.frame_shift) for time in (example.start, end))
     return index.listener.log_likelihoods(model.front_end.finish(raw, statistics)), first, after
+
+
+def _word_edge(evidence: Evidence, frame: int, reach: int) -> int:
+    """The likeliest place for a word to begin or end near `frame`. Nobody cuts a word exactly."""
+    before, after = BYTE_VALUES[evidence.masses[[BEFORE_WORD, AFTER_WORD]]]
+    between = np.append(before, 1) * np.append(1, after)
+    between[[0, -1]] = 1
+    near = np.arange(frame - reach, frame + reach + 1).clip(0, len(before))
+    return int(near[np.argmax(between[near] * 0.5 ** np.abs(near - frame))])
 
 
 def _query(listener: Listener, heard: np.ndarray, first: int, after: int) -> Query | None:
     """Each state mixes the rows that a short run of frames was heard as. Silence is left out."""
-    posteriors = softmax(heard[first:after], axis=1) if first < len(heard) else heard[:0]
+    evidence, reach = listener.evidence(heard), round(_EDGE_SECONDS / listener.model.frame_shift)
+    first, after = (_word_edge(evidence, frame, reach) for frame in (first, after))
+    posteriors = softmax(heard[first:after], axis=1) if first < after else heard[:0]
     spoken = posteriors[posteriors[:, : listener.model.states].sum(axis=1) < 0.5]
     if (count := int(len(spoken) / _FRAMES_A_STATE)) < _FEWEST_STATES:
         return None
@@ -58,7 +79,7 @@ def _query(listener: Listener, heard: np.ndarray, first: int, after: int) -> Que
     weight = min(HIGHEST_SUM - _NATS_A_SECOND * len(spoken) * listener.model.frame_shift, 0)
     chain = Chain.of(states, weight, BEFORE_WORD, AFTER_WORD, _SLOWEST * (after - first))
     # The best that a match can do is what the example does where it was itself said.
-    tiles, _ = lay_out([Piece(0, 0.0, False, listener.evidence(heard))], listener.rows)
+    tiles, _ = lay_out([Piece(0, 0.0, False, evidence)], listener.rows)
     own = scan(tiles, chain, math.inf)[0][first : after + _FEWEST_STATES + 1].sum()
     return Query(chain, max(math.log(max(own, 1e-30)) - weight, _LEAST_REACH))
 
@@ -71,7 +92,17 @@ def example_query(index: Index, example: Utterance) -> Query:
 
 
 def find_example(index: Index, example: Utterance, name: str, weak: bool) -> Iterator[Hit]:
-    return find(index, name, [example_query(index, example)], SPOKEN, weak)
+    """Where the example itself is in the index, it says nothing of how common its word is."""
+    rows = candidates(index, [example_query(index, example)], SPOKEN, weak)
+    rows = rows[np.argsort(-rows["ratio"], kind="stable")]
+    best = as_hits(index, name, rows[:_OWN_RANKS], -np.arange(len(rows[:_OWN_RANKS])))
+    others, end = np.ones(len(rows), bool), example.start + duration(example)
+    for rank, hit in enumerate(best):
+        in_file = index.recordings[hit.recording].audio == example.audio.absolute()
+        others[rank] = not (in_file and example.start < (hit.start + hit.end) / 2 < end)
+    scores = np.ones(len(rows))
+    scores[others] = SPOKEN.probabilities(rows[others], index.speech_seconds)
+    return as_hits(index, name, rows, scores * MOST_LIKELY)
 
 
 def search_example(

@@ -25,7 +25,7 @@ HIGHEST_SUM, _LOWEST_SUM = 25.0, 1e-20
 _PEAK_SECONDS, _PHONE_SECONDS, _PAUSE_SECONDS = 0.1, 0.25, 2.0
 _MAY_OVERLAP = 0.25
 # Only a transcript or a mark is certain.
-_MOST_LIKELY = 1 - 1e-6
+MOST_LIKELY = 1 - 1e-6
 
 
 class Query(NamedTuple):
@@ -114,21 +114,16 @@ def as_hits(index: Index, keyword: str, rows: np.ndarray, scores: np.ndarray) ->
         yield Hit(keyword, recording, *times, score, score, channel=int(closing["channel"]))
 
 
-def find(
-    index: Index, keyword: str, queries: Sequence[Query], calibration: Calibration, weak: bool
-) -> Iterator[Hit]:
-    """Scans at once, and then gives one keyword's candidates as they are asked for, best first."""
-    rows = candidates(index, queries, calibration, weak)
-    scores = calibration.probabilities(rows, index.speech_seconds) * _MOST_LIKELY
-    return as_hits(index, keyword, rows, scores)
-
-
 def find_keywords(
     index: Index, keywords: Mapping[str, Sequence[Form]], weak: bool
 ) -> Iterator[Iterator[Hit]]:
+    """Scans for each keyword, and then gives its candidates as they are asked for, best first."""
+
     def one(keyword: str) -> Iterator[Hit]:
         queries = [keyword_query(index, keyword, form) for form in keywords[keyword]]
-        return find(index, keyword, queries, TYPED, weak)
+        rows = candidates(index, queries, TYPED, weak)
+        scores = TYPED.probabilities(rows, index.speech_seconds) * MOST_LIKELY
+        return as_hits(index, keyword, rows, scores)
 
     # The threads share whichever there is more of: shards, in `candidates`, or keywords.
     found = map(one, keywords) if len(index.shards) >= len(keywords) else thread_map(one, keywords)
