@@ -19,7 +19,7 @@ from phoneport.acoustic.neural.pretrained.checkpoint import read_checkpoint
 from phoneport.acoustic.neural.pretrained.model import encoder_of
 from phoneport.errors import InputError
 
-REAL = Path("/work/shared/encoder/whisper-base")
+REAL = Path(__file__).resolve().parents[5] / "shared/encoder/whisper-base"
 
 
 @pytest.fixture(scope="module")

@@ -1,4 +1,7 @@
-"""ELAN annotation files (EAF)."""
+"""ELAN annotation files (EAF).
+
+Not through pympi, which drops what it does not know from a file, such as link sets and CVE_REF.
+"""
 
 import logging
 import re

@@ -1,4 +1,7 @@
-"""Praat TextGrids. The long and the short form hold the same values; the rest is comment."""
+"""Praat TextGrids. The long and the short form hold the same values; the rest is comment.
+
+Not through praatio, which refuses or renames tiers of the same name, and strips labels.
+"""
 
 import re
 from collections.abc import Iterable
