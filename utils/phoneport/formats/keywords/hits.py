@@ -139,7 +139,7 @@ def read_keywords(path: Path, encoding: str | None = None) -> list[str]:
     lines = list(read_lines(path, encoding, indented=True))
     is_table = path.suffix.lower() in (".csv", ".tsv")
     typed = _keyword_column(lines, path) if is_table else [line for _, line in lines]
-    keywords = dict.fromkeys(" ".join(text.split()) for text in typed if text.strip())
+    keywords = dict.fromkeys(unprotect(" ".join(text.split())) for text in typed if text.strip())
     if not keywords:
         raise InputError("holds no keywords", path, remedy="Write one word or phrase a line")
     return list(keywords)
