@@ -9,6 +9,7 @@ from phoneport.acoustic.sphinx import SphinxFrontEnd, load_source
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Utterance
 from phoneport.formats.recognisers.sphinx_files import read_parameters
+from phoneport.search.lattices import decoding
 from phoneport.search.lattices import index as lattice_index
 
 pocketsphinx = pytest.importorskip("pocketsphinx")
@@ -47,11 +48,11 @@ def test_a_damaged_parameter_file_is_named(tmp_path):
 
 
 def test_long_and_tiny_recordings_get_whole_lattices(tmp_path, monkeypatch):
-    monkeypatch.setattr(lattice_index, "_PIECE_SECONDS", 1)
+    monkeypatch.setattr(decoding, "_PIECE_SECONDS", 1)
     audio = write_wav(tmp_path / "a.wav", 3)
     spans = [(0.5, None), (0.1, 0.11)]
     utterances = [Utterance(str(a), "a", audio, "s", None, a, b) for a, b in spans]
-    lattice_index.build_lattice_index(load_source("sphinx"), utterances, tmp_path / "index")
+    decoding.build_lattice_index(load_source("sphinx"), utterances, tmp_path / "index")
     lattices = lattice_index.open_lattice_index(tmp_path / "index").lattices()
     for lattice, seconds in zip(lattices, (2.5, 0.02), strict=True):
         arcs = best_arcs(lattice)
