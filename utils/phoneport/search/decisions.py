@@ -42,9 +42,11 @@ class Decider:
     marks: Collection[Mark] = ()
 
     def _sentence(self, hit: Hit) -> Sentence | None:
+        if not self.transcripts:
+            return None
         recording = self.recordings.get(hit.recording)
         apart = bool(recording and len({turn[0] for turn in recording.turns}) > 1)
-        around = self.transcripts.around(hit) if self.transcripts else ()
+        around = self.transcripts.around(hit)
         return next((s for s in around if s.channel == hit.channel or not apart), None)
 
     def _placed(self, hit: Hit, sentence: Sentence | None) -> Hit:

@@ -3,6 +3,7 @@
 import logging
 import shutil
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 from phoneport.errors import InputError
@@ -31,6 +32,15 @@ def is_whole(path: Path, open_part: Callable[[Path], object]) -> bool:
     return True
 
 
+def make_whole(
+    path: Path, open_part: Callable[[Path], object], write: Callable[[Path], None]
+) -> None:
+    """Write a part that is named by its content, unless it is there and opens."""
+    if not is_whole(path, open_part):
+        shutil.rmtree(path, ignore_errors=True)
+        write(path)
+
+
 def make_parts(
     folder: Path,
     model_name: str,
@@ -46,9 +56,7 @@ def make_parts(
     parts, batches = {}, list(_batches(rows, seconds))
     for batch in progress(batches, "parts", len(batches)):
         name = f"shard-{digest(model_name, [content(row) for row in batch])}"
-        if not is_whole(folder / name, open_part):
-            shutil.rmtree(folder / name, ignore_errors=True)
-            write_part(batch, folder / name)
+        make_whole(folder / name, open_part, partial(write_part, batch))
         parts[name] = batch
     return parts
 

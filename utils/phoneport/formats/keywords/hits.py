@@ -1,7 +1,6 @@
 """Keyword lists, and keyword hits as TSV or CSV."""
 
 import csv
-import io
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from phoneport.errors import InputError
 from phoneport.formats.stores.atomic import write_text
 from phoneport.formats.text.lines import clean, parse_number, read_lines
 from phoneport.formats.text.table import (
+    format_tsv,
     join_broken_cells,
     protect,
     read_table,
@@ -61,10 +61,8 @@ def format_hits(
 
     They come before DETAILS, so that they stay where programs have learnt to find them.
     """
-    more, out = more or {}, io.StringIO()
-    writer = csv.writer(out, delimiter=delimiter, lineterminator="\n")
-    writer.writerow((*COLUMNS, *more, *DETAILS, "channel"))
-    writer.writerows(
+    more = more or {}
+    rows = (
         (
             protect(" ".join(hit.keyword.split())),
             protect(hit.recording),
@@ -75,11 +73,11 @@ def format_hits(
             "yes" if hit.decision else "no",
             *(protect(cells[row]) for cells in more.values()),
             *(protect(" ".join(getattr(hit, name).split())) for name in DETAILS),
-            hit.channel,
+            str(hit.channel),
         )
         for row, hit in enumerate(hits)
     )
-    return out.getvalue()
+    return format_tsv((*COLUMNS, *more, *DETAILS, "channel"), rows, delimiter)
 
 
 def write_hits(path: Path, hits: Iterable[Hit], spreadsheet: bool = False) -> None:

@@ -25,9 +25,9 @@ def unprotect(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
 
 
-def format_tsv(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+def format_tsv(header: Sequence[str], rows: Iterable[Sequence[str]], delimiter: str = "\t") -> str:
     out = io.StringIO()
-    writer = csv.writer(out, delimiter="\t", lineterminator="\n")
+    writer = csv.writer(out, delimiter=delimiter, lineterminator="\n")
     writer.writerow(header)
     writer.writerows(rows)
     return out.getvalue()

@@ -1,6 +1,5 @@
 """The recordings of each shard. A search of a large archive reads only the lists that it needs."""
 
-import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 from phoneport.errors import InputError
 from phoneport.formats.stores.store import HEADER, REMAKE, read_header, write_store
 from phoneport.search.recordings import Recording, RecordingRow, digest
-from phoneport.search.updates import is_whole
+from phoneport.search.updates import make_whole
 
 KIND = "index list"
 # None stands for a recording that has left the index.
@@ -30,9 +29,7 @@ def _read_rows(path: Path) -> Rows:
 def write_listing(folder: Path, rows: Rows) -> dict[str, Any]:
     """Returns what the index's header says of the shard."""
     path = folder / f"list-{digest(rows)}"
-    if not is_whole(path, _read_rows):
-        shutil.rmtree(path, ignore_errors=True)
-        write_store(path, KIND, {"rows": rows}, {})
+    make_whole(path, _read_rows, lambda part: write_store(part, KIND, {"rows": rows}, {}))
     return {"list": path.name, **_summary(rows)}
 
 

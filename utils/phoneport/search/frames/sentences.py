@@ -1,7 +1,6 @@
 """Aligning transcripts to the evidence that an index already holds, without hearing the audio."""
 
 import logging
-import shutil
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -24,7 +23,7 @@ from phoneport.search.frames.index import inventory_of, written_lexicon
 from phoneport.search.frames.shard import FrameShard, in_time_order
 from phoneport.search.recordings import channel_number, digest
 from phoneport.search.transcripts import Sentence, read_sentences, write_transcripts
-from phoneport.search.updates import is_whole
+from phoneport.search.updates import make_whole
 
 log = logging.getLogger(__name__)
 Words = Sequence[tuple[str, float, float]]
@@ -125,8 +124,6 @@ def store_transcripts(
         for u, key in zip(typed, keys, strict=True)
     ]
     path = folder / f"text-{digest(sentences, keys)}"
-    if not is_whole(path, read_sentences):
-        shutil.rmtree(path, ignore_errors=True)
-        write_transcripts(path, sentences, sounds, keys=keys)
+    make_whole(path, read_sentences, lambda at: write_transcripts(at, sentences, sounds, keys=keys))
     log.info("transcripts: %d sentences, %d aligned anew", len(typed), sum(map(len, new.values())))
     return [path.name]

@@ -23,7 +23,7 @@ from phoneport.search.frames.listing import Listing, Rows, write_listing
 from phoneport.search.frames.sentences import store_transcripts
 from phoneport.search.frames.shard import FrameShard, Piece, check_shard, write_shard
 from phoneport.search.frames.upgrade import converted
-from phoneport.search.updates import is_whole, make_parts, report
+from phoneport.search.updates import make_parts, make_whole, report
 
 log = logging.getLogger(__name__)
 SHARD_SECONDS = 3600
@@ -58,11 +58,12 @@ def _earlier_shards(path: Path, header: dict[str, Any], listener: Listener, name
     """Those that are whole and that this model made, in today's format."""
     if not header:
         return {}
-    stored = path / PARTS / header["model"]
-    # An earlier release may have named the same model otherwise.
-    if stored.name != name and not (
-        is_whole(stored, load_model) and _model_name(load_model(stored)) == name
-    ):
+    made_by = header["model"]
+    if made_by != name:
+        # An earlier release may have named the same model otherwise.
+        with suppress(InputError):
+            made_by = _model_name(load_model(path / PARTS / made_by))
+    if made_by != name:
         log.info("%s was made with another model: indexing everything again", path)
         return {}
     whole: Shards = {}
@@ -92,9 +93,7 @@ def _update(model: AcousticModel, corpus: Corpus, path: Path, transcribed: Corpu
 
     new = list(pending.values())
     shards |= make_parts(parts, model_name, new, SHARD_SECONDS, write_part, check_shard)
-    if not is_whole(parts / model_name, load_model):
-        shutil.rmtree(parts / model_name, ignore_errors=True)
-        save_model(model, parts / model_name)
+    make_whole(parts / model_name, load_model, lambda part: save_model(model, part))
     texts = []
     if transcribed:
         opened = [FrameShard(parts / name, Listing(parts, rows)) for name, rows in shards.items()]

@@ -13,7 +13,7 @@ from phoneport.formats.stores.store import read_store
 from phoneport.parallel import thread_map
 from phoneport.search.frames.evidence import Listener
 from phoneport.search.frames.shard import KIND, Piece, check_shard, write_shard
-from phoneport.search.updates import is_whole
+from phoneport.search.updates import make_whole
 
 log = logging.getLogger(__name__)
 # A byte was 16 times a cost in nats, cut off at 9. The byte 255 stood where the audio broke.
@@ -43,9 +43,7 @@ def _convert(old: Path, new: Path, listener: Listener) -> None:
 def converted(old: Path, listener: Listener, folder: Path | None = None) -> Path:
     """The converted shard, which is made once, in `folder` or else beside the old one."""
     new = (folder or old.parent) / f"{old.name}-2"
-    if not is_whole(new, check_shard):
-        shutil.rmtree(new, ignore_errors=True)
-        _convert(old, new, listener)
+    make_whole(new, check_shard, lambda part: _convert(old, part, listener))
     return new
 
 
