@@ -193,6 +193,21 @@ def test_a_kwslist_is_the_same_with_and_without_transcripts_in_the_index(tones, 
     assert written(tones.index, "--transcripts") != written(tmp_path / "bare")
 
 
+def test_a_kwslist_holds_the_hits_that_were_chosen_or_is_refused(searcher, tmp_path):
+    with pytest.raises(phoneport.InputError, match="transcripts=False"):
+        searcher.save(searcher.search("umi")[:2], tmp_path / "a.xml")
+    assert not (tmp_path / "a.xml").exists()
+    searcher.save(searcher.search("umi", transcripts=False)[:2], tmp_path / "a.xml")
+    assert (tmp_path / "a.xml").read_text().count("<kw ") == 2
+
+
+def test_indexing_tells_of_a_folder_once(tones, tmp_path, caplog):
+    folder = shutil.copytree(tones.recordings, tmp_path / "recordings")
+    (folder / "more.zip").touch()
+    phoneport.index(tones.model, folder, shutil.copytree(tones.index, tmp_path / "index"))
+    assert caplog.text.count("more.zip") == 1
+
+
 def test_a_suffix_on_the_command_line_goes_to_a_spreadsheet(tones, searcher, tmp_path):
     out = tmp_path / "hits.csv"
     assert main(["search", str(tones.index), "-am", "--speaker", "Ben", "--out", str(out)]) == 0

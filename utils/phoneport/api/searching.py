@@ -54,8 +54,9 @@ class Searcher:
     ) -> None:
         self._engine, self._options = engine or open_engine(path, fuse, mappings, options), options
         self._marks = marks or marks_path(path)
-        # How to repeat, from the audio alone, each search that transcripts or marks could help.
-        self._unaided: dict[str, Callable[[], list[Hit]]] = {}
+        # For each search that transcripts or marks could help: a hash of its hits, and how to
+        # repeat it from the audio alone.
+        self._aided: dict[str, tuple[int, Callable[[], list[Hit]]]] = {}
         self.path: Path = path
         self.recordings: Mapping[str, Path] = self._engine.audio
         self.seconds: float = self._engine.seconds
@@ -99,11 +100,31 @@ class Searcher:
             log.warning("%r has sounds that the index lacks; searching for %s", keyword, pairs)
         return forms
 
-    def _remember(self, name: str, again: Callable[..., list[Hit]], options: SearchOptions) -> None:
-        self._unaided.pop(name, None)
+    def _remember(
+        self,
+        name: str,
+        hits: Iterable[Hit],
+        again: Callable[..., list[Hit]],
+        options: SearchOptions,
+    ) -> None:
+        self._aided.pop(name, None)
         read = options.get("transcripts", True) and self._engine.transcripts.sentences
         if read or (options.get("marks", True) and self._marks.exists()):
-            self._unaided[name] = partial(again, **options | {"transcripts": False, "marks": False})
+            unaided = partial(again, **options | {"transcripts": False, "marks": False})
+            self._aided[name] = hash(frozenset(hits)), unaided
+
+    def _unaided(self, name: str, hits: list[Hit]) -> list[Hit]:
+        """A choice among hits that the answers have shaped cannot be made again without them."""
+        if name not in self._aided:
+            return [hit for hit in hits if hit.source == "audio"]
+        returned, search = aided = self._aided[name]
+        if returned != hash(frozenset(hits)):
+            cause = f"the hits of {name!r} were chosen from a search that used transcripts or marks"
+            remedy = "Search with transcripts=False and marks=False, or save with transcripts=True"
+            raise InputError(f"{cause}, which a kwslist must not", remedy=remedy)
+        hits = search()
+        self._aided[name] = aided
+        return hits
 
     def search(self, keywords: str | Iterable[str], **options: Unpack[SearchOptions]) -> list[Hit]:
         """Hits by keyword, each keyword's best first. `keep_all` adds those under the threshold.
@@ -131,9 +152,8 @@ class Searcher:
             found, nearest = decide(keyword, candidates, written.get(keyword, ()), spelled)
             if keyword in said and not found:
                 _say_nothing_found(keyword, nearest)
-            self._remember(
-                keyword, partial(self.search, keyword) if keyword in said else _none, options
-            )
+            again = partial(self.search, keyword) if keyword in said else _none
+            self._remember(keyword, found, again, options)
             hits += found
         if self.takes_examples and len(self.recordings) > CHECKED_AT_ONCE:
             warn_of_stale(self._engine.recordings[name] for name in {h.recording for h in hits})
@@ -163,7 +183,8 @@ class Searcher:
         hits, nearest = decide(name, self._engine.like(example, name, decide.threshold, weak))
         if not hits:
             _say_nothing_found(name, nearest)
-        self._remember(name, partial(self.search_example, audio, start, end, name=name), options)
+        again = partial(self.search_example, audio, start, end, name=name)
+        self._remember(name, hits, again, options)
         return hits
 
     def save(
@@ -180,16 +201,14 @@ class Searcher:
 
         For a kwslist, `keywords` gives the text of each kwid, and `kwlist` the name of their file.
         A kwslist is for evaluation, so unless `transcripts` is set, a search that transcripts or
-        marks could help is repeated without them.
+        marks could help is repeated without them, and a selection from its hits is refused.
         """
         out, engine, keywords = Path(out), self._engine, keywords or {}
         if (format := hit_format(format, out)) == "kwslist" and not transcripts:
-            names = dict.fromkeys([*keywords.values(), *(hit.keyword for hit in hits)])
-            again = {name: self._unaided[name] for name in names if name in self._unaided}
-            hits = [hit for hit in hits if hit.keyword not in again and hit.source == "audio"]
-            for name, search in again.items():
-                hits += search()
-                self._unaided[name] = search
+            own: dict[str, list[Hit]] = {name: [] for name in keywords.values()}
+            for hit in hits:
+                own.setdefault(hit.keyword, []).append(hit)
+            hits = [hit for name in own for hit in self._unaided(name, own[name])]
         writer = HitWriter(self.path, self.recordings, engine.annotations, self._options)
         return writer.write(hits, out, format, keywords, kwlist)
 
