@@ -31,7 +31,7 @@ def repeat_index(path: Path, hours: float) -> Index:
         for shard in index.shards:
             name = f"{shard.path.name}-{copy}"
             shutil.copytree(shard.path, shard.path.with_name(name))
-            rows = [row and row | {"id": f"{row['id']}-{copy}"} for row in shard.listing.rows()]
+            rows = [row and row | {"id": f"{row['id']}-{copy}"} for row in shard.listing.rows]
             header["shards"][name] = write_listing(shard.path.parent, rows)
     write_header(path, KIND, header)
     return open_index(path)

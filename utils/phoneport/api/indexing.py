@@ -15,6 +15,7 @@ from phoneport.api.inputs import (
     usable,
 )
 from phoneport.errors import InputError
+from phoneport.formats.corpora.folder import Folder
 from phoneport.formats.corpora.reader import is_folder
 from phoneport.formats.corpus import Corpus, Utterance
 from phoneport.formats.text.lines import as_field
@@ -38,12 +39,10 @@ def _whole(corpus: Corpus) -> Corpus:
     return corpus.keeping(u for own in wholes.values() for u in own)
 
 
-def _transcribed(
-    corpus: PathLike | Corpus, speech: Corpus, options: CorpusOptions
-) -> Corpus | None:
+def _transcribed(speech: Corpus, options: CorpusOptions, folder: Folder) -> Corpus | None:
     """A transcript that cannot be read is named, and its recording is still indexed."""
     try:
-        written = open_corpus(corpus, options)
+        written = open_corpus(speech.path, options, folder=folder)
     except InputError as error:
         log.warning("The transcripts are not in the index: %s", error)
         return None
@@ -76,10 +75,13 @@ def index(
         acoustic = load_source(model if isinstance(model, str) else Path(model))
     else:
         acoustic = open_model(model)
-    speech = usable(open_corpus(corpus, options, transcripts=False), "audio")
-    if isinstance(corpus, Corpus) and is_folder(corpus.path):
+    path = corpus.path if isinstance(corpus, Corpus) else Path(corpus)
+    folder = Folder(path, options.get("encoding"))
+    speech = given = usable(open_corpus(corpus, options, False, folder), "audio")
+    in_folder, chosen = is_folder(path), options.get("tiers") or options.get("speakers")
+    if isinstance(corpus, Corpus) and in_folder:
         speech = _whole(speech)
-    if speech.annotations and (options.get("tiers") or options.get("speakers")):
+    if speech.annotations and chosen:
         log.info(
             "With --tier or --speaker, annotated recordings are indexed only in those stretches"
         )
@@ -88,7 +90,9 @@ def index(
 
         update_lattice_index(acoustic, speech.utterances, Path(out))
     else:
-        reads = is_folder(speech.path) if transcripts is None else transcripts
-        written = _transcribed(corpus, speech, options) if reads else None
+        written = given if transcripts or (transcripts is None and in_folder) else None
+        # Only a folder's whole recordings were read without their transcripts.
+        if written and in_folder and not (chosen or isinstance(corpus, Corpus)):
+            written = _transcribed(speech, options, folder)
         build_index(acoustic, speech, Path(out), written)
     return summarise(speech, [Path(out)])

@@ -12,6 +12,7 @@ from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.storage import load_model, model_path
 from phoneport.errors import InputError
 from phoneport.formats.audio.samples import duration
+from phoneport.formats.corpora.folder import Folder
 from phoneport.formats.corpora.reader import read_corpus
 from phoneport.formats.corpus import Corpus, Problem, count_problems
 from phoneport.formats.kaldi.data_dir import TRANSLATIONS
@@ -71,7 +72,10 @@ def check_options(options: Iterable[str], allowed: type) -> None:
 
 
 def open_corpus(
-    path: PathLike | Corpus, options: CorpusOptions, transcripts: bool = True
+    path: PathLike | Corpus,
+    options: CorpusOptions,
+    transcripts: bool = True,
+    folder: Folder | None = None,
 ) -> Corpus:
     if isinstance(path, Corpus):
         return path
@@ -87,6 +91,7 @@ def open_corpus(
         allow_pipes=options.get("allow_pipes", False),
         transcripts=transcripts,
         channel=options.get("channel"),
+        folder=folder,
     )
     # A lexicon or a spelling table among the recordings is no transcript that lacks its audio.
     given = cast(Options, options)
@@ -107,9 +112,8 @@ def choose_lexicon(
         Path(p) if p else None for p in (options.get("lexicon"), options.get("spelling"))
     )
     voice, alphabet = options.get("voice"), options.get("alphabet")
-    usable = remembered and (remembered.entries or remembered.has_rules)
-    if remembered and usable and not (lexicon or spelling or voice or alphabet):
-        return remembered
+    if remembered and not (lexicon or spelling or voice or alphabet):
+        return remembered.or_letters()
     if lexicon and lexicon.suffix == ".json" and not (spelling or voice or alphabet):
         try:  # A recipe's, which also knows its alphabet and its spelling rules.
             return Lexicon.from_json(json.loads(read_text(lexicon)))
@@ -129,7 +133,7 @@ def choose_format(format: str | None, out: Path, formats: Sequence[str]) -> str:
 
 
 def inventory_of(model: AcousticModel) -> Inventory:
-    return Inventory(dict(zip(model.phones[1:], model.ipa[1:], strict=True)))
+    return model.lexicon.inventory_of(model.phones[1:])
 
 
 def input_files(corpus: Corpus, options: Options, model: PathLike | None = None) -> Iterator[Path]:

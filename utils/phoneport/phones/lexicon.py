@@ -70,7 +70,14 @@ class Lexicon:
 
     @cached_property
     def inventory(self) -> Inventory:
-        return Inventory({phone: self.ipa(phone) for phone in self.phones})
+        return self.inventory_of(self.phones)
+
+    def inventory_of(self, phones: Iterable[str]) -> Inventory:
+        return Inventory({phone: self.ipa(phone) for phone in phones})
+
+    def or_letters(self) -> "Lexicon":
+        """One that knows neither words nor rules gives way to reading the letters."""
+        return self if self.entries or self.has_rules else Lexicon({}, "letters")
 
     @cached_property
     def _by_folded(self) -> dict[str, str]:

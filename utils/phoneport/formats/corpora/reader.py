@@ -10,7 +10,7 @@ from phoneport.formats.annotations.tiers import free_name
 from phoneport.formats.audio.samples import audio_info
 from phoneport.formats.corpora.channels import choose_channels, parse_choice
 from phoneport.formats.corpora.files import DOCUMENTS, OTHER_TRANSCRIPTS
-from phoneport.formats.corpora.folder import read_folder
+from phoneport.formats.corpora.folder import Folder
 from phoneport.formats.corpora.lists import read_list
 from phoneport.formats.corpora.speakers import check_speakers, of_speakers
 from phoneport.formats.corpus import Corpus, Problem, Utterance
@@ -83,12 +83,14 @@ def read_corpus(
     allow_pipes: bool = False,
     transcripts: bool = True,
     channel: int | str | None = None,
+    folder: Folder | None = None,
 ) -> Corpus:
     """The usable utterances, with words as they were typed, and what had to be set aside.
 
     `tiers` and `speakers` are names or patterns such as `tx@*`. With `transcripts=False` and
     neither of those, the recordings of a folder stay whole, however much of them is annotated.
     `channel` is as `--channel` takes it: a number from 1, "left", "Ana=1,Ben=2", "each" or "mix".
+    A `folder` of this path keeps its list of files from one reading to the next.
     """
     if encoding:
         check_encoding(encoding)
@@ -107,7 +109,9 @@ def read_corpus(
         remedy = "Save a list as CSV in UTF-8, or give the folder of the recordings"
         raise InputError("is in a format that is not read", path, remedy=remedy)
     else:
-        corpus = read_folder(path, tiers, encoding, transcripts or bool(tiers or speakers))
+        corpus = (folder or Folder(path, encoding)).read(
+            tiers, transcripts or bool(tiers or speakers)
+        )
     check_speakers(corpus, speakers)
     # Whose channel is whose is told from everybody's turns in the recordings that are wanted.
     needed = {utterance.audio for utterance in of_speakers(corpus.utterances, speakers)}

@@ -16,21 +16,10 @@ from phoneport.search.frames.evidence import Listener
 from phoneport.search.frames.listing import Catalogue, Listing
 from phoneport.search.frames.shard import FrameShard
 from phoneport.search.frames.upgrade import readable
-from phoneport.search.recordings import Recording
 from phoneport.search.transcripts import Transcripts
 
 KIND, VERSION = "index", 2
 PARTS, LOCK = "parts", ".phoneport-index.lock"
-
-
-def written_lexicon(model: AcousticModel) -> Lexicon:
-    """How an index reads transcripts: as its model was taught to, or else by their letters."""
-    knows_words = model.lexicon.entries or model.lexicon.has_rules
-    return model.lexicon if knows_words else Lexicon({}, "letters")
-
-
-def inventory_of(listener: Listener) -> Inventory:
-    return Inventory({phone: listener.model.lexicon.ipa(phone) for phone in listener.phones[1:]})
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +28,7 @@ class Index:
 
     path: Path
     listener: Listener
-    recordings: Mapping[str, Recording]
+    recordings: Catalogue
     shards: tuple[FrameShard, ...]
     transcript_parts: tuple[Path, ...] = ()
     annotations: Mapping[str, Path] = field(default_factory=dict)
@@ -58,7 +47,7 @@ class Index:
 
     @cached_property
     def inventory(self) -> Inventory:
-        return inventory_of(self.listener)
+        return self.lexicon.inventory_of(self.phones[1:])
 
     @cached_property
     def seconds(self) -> float:
@@ -69,7 +58,7 @@ class Index:
         return sum(shard.speech_frames for shard in self.shards) * self.model.frame_shift
 
     def read_transcripts(self) -> Transcripts:
-        return Transcripts(self.transcript_parts, written_lexicon(self.model))
+        return Transcripts(self.transcript_parts, self.lexicon.or_letters())
 
     def is_stale(self, name: str) -> bool:
         """Whether the recording's file has changed or gone since it was indexed."""

@@ -44,36 +44,40 @@ class Listing:
             self._rows, summary = entry, _summary(entry)
         self.seconds, self.count = float(summary["seconds"]), int(summary["recordings"])
         self.gone: list[int] = summary["gone"]
-        # Where `names` leaves the rows that it reads.
-        self.seen: dict[str, RecordingRow] = {}
 
+    @cached_property
     def rows(self) -> Rows:
         return _read_rows(self._rows) if isinstance(self._rows, Path) else self._rows
 
     @cached_property
     def names(self) -> tuple[str | None, ...]:
-        rows = self.rows()
-        self.seen |= {row["id"]: row for row in rows if row}
-        return tuple(row["id"] if row else None for row in rows)
+        return tuple(row["id"] if row else None for row in self.rows)
 
 
 class Catalogue(Mapping[str, Recording]):
-    """The recordings of all shards. One that a hit has named is found without reading the rest."""
+    """The recordings of all shards. One that `name_at` has named is found without the rest."""
 
     def __init__(self, listings: Sequence[Listing]) -> None:
-        self._listings, self._rows, self._made = listings, dict[str, Any](), dict[str, Recording]()
-        for listing in listings:
-            listing.seen = self._rows
+        self._listings, self._named = listings, dict[str, Recording]()
+
+    def name_at(self, shard: int, place: int) -> str:
+        if (row := self._listings[shard].rows[place]) is None:
+            raise KeyError(shard, place)
+        if row["id"] not in self._named:
+            self._named[row["id"]] = Recording.of(row)
+        return str(row["id"])
+
+    @cached_property
+    def _rows(self) -> dict[str, RecordingRow]:
+        return {row["id"]: row for listing in self._listings for row in listing.rows if row}
 
     def __len__(self) -> int:
         return sum(listing.count for listing in self._listings)
 
     def __iter__(self) -> Iterator[str]:
-        return (name for listing in self._listings for name in listing.names if name is not None)
+        return iter(self._rows)
 
     def __getitem__(self, name: str) -> Recording:
-        if name not in self._made:
-            if name not in self._rows and name not in iter(self):
-                raise KeyError(name)
-            self._made[name] = Recording.of(self._rows[name])
-        return self._made[name]
+        if name not in self._named:
+            self._named[name] = Recording.of(self._rows[name])
+        return self._named[name]

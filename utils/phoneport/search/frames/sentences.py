@@ -19,7 +19,6 @@ from phoneport.phones.inventory import Inventory
 from phoneport.phones.lexicon import UNKNOWN, Lexicon, Pronunciation
 from phoneport.phones.transcripts import read_words
 from phoneport.search.frames.evidence import Evidence, Listener
-from phoneport.search.frames.index import inventory_of, written_lexicon
 from phoneport.search.frames.shard import FrameShard, in_time_order
 from phoneport.search.recordings import channel_number, digest
 from phoneport.search.transcripts import Sentence, read_sentences, write_transcripts
@@ -100,7 +99,8 @@ def store_transcripts(
     typed = [u for u in corpus.utterances if u.words and u.recording in homes]
     if not typed:
         return []
-    lexicon, inventory = written_lexicon(listener.model), inventory_of(listener)
+    lexicon = listener.model.lexicon.or_letters()
+    inventory = listener.model.lexicon.inventory_of(listener.phones[1:])
     spoken = read_words(corpus.keeping(typed), lexicon).utterances
     vocabulary = sorted({word for u in spoken for word in u.words or ()} - {UNKNOWN})
     sounds = {word: _sounds(word, lexicon, inventory) for word in vocabulary} | {UNKNOWN: ()}

@@ -109,7 +109,7 @@ def as_hits(index: Index, keyword: str, rows: np.ndarray, scores: np.ndarray) ->
         start = opening["start"] + (first - opening["frame"]) * shift + late
         last = closing["start"] + closing["frames"] * shift + FRAME_OFFSET
         stop = min(closing["start"] + (end - closing["frame"]) * shift + late, last)
-        recording = str(shard.listing.names[closing["recording"]])
+        recording = index.recordings.name_at(number, closing["recording"])
         times = round(float(start), 2), round(float(stop), 2)
         yield Hit(keyword, recording, *times, score, score, channel=int(closing["channel"]))
 

@@ -70,7 +70,7 @@ def _earlier_shards(path: Path, header: dict[str, Any], listener: Listener, name
     for shard, entry in header["shards"].items():
         with suppress(InputError):
             check_shard(path / PARTS / shard)
-            whole[shard] = Listing(path / PARTS, entry).rows()
+            whole[shard] = Listing(path / PARTS, entry).rows
     if header["version"] < VERSION:
         return {converted(path / PARTS / k, listener).name: v for k, v in whole.items()}
     return whole
