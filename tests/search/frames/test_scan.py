@@ -9,12 +9,15 @@ import pytest
 from phoneport.phones.ngram import PhoneNgram
 from phoneport.search.frames import evidence
 from phoneport.search.frames.background import Background
+from phoneport.search.frames.chains import Chain, State, pack
 from phoneport.search.frames.evidence import BYTE_VALUES, Evidence
-from phoneport.search.frames.scan import Chain, peaks, scan
+from phoneport.search.frames.scan import scan
 from phoneport.search.frames.shard import Piece, in_time_order, lay_out
 from phoneport.search.overlap import best_apart
 
 ROWS, ONE = 4, int(BYTE_VALUES.searchsorted(1))
+STATES = [State((2,)), State((0, 3), (0.5, 0.25)), State((1, 3))]
+CHAIN = Chain(STATES, -2.0, evidence.BEFORE_WORD, evidence.AFTER_PHONE, 60)
 
 
 def random_evidence(random, frames):
@@ -24,17 +27,21 @@ def random_evidence(random, frames):
     return Evidence(times, rows, random.integers(0, 9, len(rows)).astype(np.uint8), masses)
 
 
+def every_frame(tiles, chain):
+    """With no reach, each frame is a peak."""
+    (found,) = scan(tiles, pack([chain], [0], 0, 0))
+    return found[found[:, 1].argsort()].T[::2]
+
+
 @pytest.mark.parametrize("lengths", [(9, 7), (150, 2300, 40)], ids=["one tile", "two tiles"])
 def test_the_scan_sums_every_path_across_lanes_and_tiles_but_not_across_a_break(lengths):
     random = np.random.default_rng(0)
     pieces = [Piece(0, 0.0, False, random_evidence(random, frames)) for frames in lengths]
     tiles, table = lay_out(pieces, ROWS)
-    states = [{2: 1.0}, {0: 0.5, 3: 0.25}, {1: 1.0}]
-    chain = Chain.of(states, -2.0, evidence.BEFORE_WORD, evidence.AFTER_PHONE, 60)
-    sums, frames = scan(tiles, chain, 0.0)
+    sums, frames = every_frame(tiles, CHAIN)
     for piece, first in zip(pieces, table["frame"], strict=True):
         dense, masses = piece.evidence.likelihoods(ROWS), BYTE_VALUES[piece.evidence.masses]
-        fits = [sum(dense[:, row] * x for row, x in state.items()) for state in states]
+        fits = [dense[:, 2], dense[:, [0, 3]] @ [0.5, 0.25], dense[:, [1, 3]].max(axis=1)]
         fits = np.array(fits, float) * masses[evidence.SCALE]
         for end in {3, 7, 64 - first, 66 - first, 130 - first, len(dense)} & {
             *range(3, len(dense) + 1)
@@ -83,9 +90,25 @@ def test_the_background_knows_where_the_words_of_its_ngram_end(order):
         assert between[5] > 0.9 and between[[3, 9]].max() < 0.01
 
 
-def test_a_peak_takes_in_its_neighbours_and_hides_lower_ones():
-    sums = np.array([0, 1, 3, 1, 2, 0, 0, 0, 0, 5, 0, 0.5, 0], np.float32)
-    assert peaks(sums, sums + 10, 0.1, 2).tolist() == [[7, 2, 13], [5.5, 9, 15]]
+@pytest.mark.parametrize("frames", [2046, 4000])
+def test_a_peak_takes_in_its_neighbours_and_hides_lower_ones(frames):
+    tiles, _ = lay_out(
+        [Piece(0, 0, False, random_evidence(np.random.default_rng(1), frames))], ROWS
+    )
+    sums, lengths = every_frame(tiles, CHAIN)
+    near = np.lib.stride_tricks.sliding_window_view(np.pad(sums, 5), 11)
+    tops = np.flatnonzero((near.argmax(axis=1) == 5) & (sums > 1e-5))
+    (found,) = scan(tiles, pack([CHAIN], [1e-5], 0, 5))
+    expected = np.c_[near.sum(axis=1), range(len(sums)), lengths][tops]
+    assert len(tops) > 100 and found[found[:, 1].argsort()] == pytest.approx(expected, rel=1e-4)
+
+
+def test_chains_that_share_a_scan_find_what_each_finds_alone():
+    tiles, _ = lay_out([Piece(0, 0, False, random_evidence(np.random.default_rng(2), 5000))], ROWS)
+    pausing = [State((2,), pauses=True), *STATES[::-1]]
+    chains = [CHAIN, Chain(pausing, 0, evidence.BEFORE_PHONE, evidence.AFTER_WORD, 200), CHAIN]
+    for chain, found in zip(chains, scan(tiles, pack(chains, [1e-6] * 3, 1, 5)), strict=True):
+        assert len(found) and np.array_equal(found, scan(tiles, pack([chain], [1e-6], 1, 5))[0])
 
 
 def test_only_a_span_that_stays_hides_others():

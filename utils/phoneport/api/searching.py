@@ -16,6 +16,7 @@ from phoneport.api.engines import (
 from phoneport.api.hit_output import HitWriter, hit_format
 from phoneport.api.inputs import Options, PathLike, check_options
 from phoneport.api.selection import SearchOptions, make_decider, speakers_of
+from phoneport.api.speller import Speller
 from phoneport.errors import InputError
 from phoneport.formats.audio.samples import audio_info
 from phoneport.formats.corpus import Utterance
@@ -23,7 +24,6 @@ from phoneport.formats.keywords.hits import Hit, number_keywords
 from phoneport.formats.keywords.marks import marks_path
 from phoneport.formats.paths import readable_name
 from phoneport.phones.lexicon import TYPED_IPA
-from phoneport.search.queries import Form, Pattern, parse_keyword
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +53,7 @@ class Searcher:
         marks: Path | None = None,
     ) -> None:
         self._engine, self._options = engine or open_engine(path, fuse, mappings, options), options
-        self._marks = marks or marks_path(path)
+        self._marks, self._speller = marks or marks_path(path), Speller(self._engine)
         # For each search that transcripts or marks could help: a hash of its hits, and how to
         # repeat it from the audio alone.
         self._aided: dict[str, tuple[int, Callable[[], list[Hit]]]] = {}
@@ -66,39 +66,13 @@ class Searcher:
     def speakers(self) -> list[str]:
         return speakers_of(self._engine)
 
-    def _patterns(self, keyword: str) -> tuple[Pattern, ...]:
-        return parse_keyword(keyword, self._engine.lexicon)
-
     def pronounce(self, keyword: str) -> tuple[tuple[str, ...], ...]:
         """The phone sequences that a search for `keyword` looks for."""
-        say = partial(self._engine.lexicon.pronounce_keyword, inventory=self._engine.inventory)
-        return tuple(dict.fromkeys(w for p in self._patterns(keyword) for w in say(p.text)))
+        return self._speller.pronounce(keyword)
 
     def stand_ins(self, keyword: str) -> dict[str, str]:
         """The keyword's sounds that the index lacks, each with what is searched for instead."""
-        ask = partial(self._engine.lexicon.stand_ins, inventory=self._engine.inventory)
-        return {k: v for pattern in self._patterns(keyword) for k, v in ask(pattern.text).items()}
-
-    def _forms(self, keyword: str, failures: list[InputError]) -> dict[Pattern, list[Form]]:
-        """A spelling that cannot be pronounced has no forms, but a transcript may still hold it."""
-        engine, forms, replaced = self._engine, dict[Pattern, list[Form]](), dict[str, str]()
-        try:
-            forms = {pattern: [] for pattern in self._patterns(keyword)}
-        except InputError as error:
-            failures.append(error)
-        for text, *ends in forms:
-            try:
-                ways = engine.lexicon.pronounce_keyword(text, engine.inventory, engine.pause)
-                forms[Pattern(text, *ends)] += [Form(way, *ends) for way in ways]
-                replaced |= engine.lexicon.stand_ins(text, engine.inventory)
-            except InputError as error:
-                named = repr(keyword[:30])[:-1] in error.cause
-                cause = error.cause if named else f"keyword {keyword[:60]!r}: {error.cause}"
-                failures.append(InputError(cause, remedy=error.remedy))
-        if replaced:
-            pairs = ", ".join(f"{sound} as {phones}" for sound, phones in replaced.items())
-            log.warning("%r has sounds that the index lacks; searching for %s", keyword, pairs)
-        return forms
+        return self._speller.stand_ins(keyword)
 
     def _remember(
         self,
@@ -135,7 +109,7 @@ class Searcher:
         decide = make_decider(self._engine, self.path, self._marks, options)
         failures: list[InputError] = []
         texts = number_keywords([keywords] if isinstance(keywords, str) else keywords).values()
-        asked = {text: self._forms(text, failures) for text in texts}
+        asked = {text: self._speller.forms(text, options.get("tone"), failures) for text in texts}
         said = {k: [form for own in forms.values() for form in own] for k, forms in asked.items()}
         said = {keyword: forms for keyword, forms in said.items() if forms}
         written = {k: decide.transcripts.find(k, asked[k]) for k in asked if decide.transcripts}

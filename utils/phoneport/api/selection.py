@@ -17,7 +17,10 @@ Engine = FrameEngine | LatticeEngine
 
 
 class SearchOptions(TypedDict, total=False):
-    """`transcripts` and `marks` are used unless they are False."""
+    """`transcripts` and `marks` are used unless they are False.
+
+    `tone` says whether tone counts. By default it does in a keyword that is typed with tone marks.
+    """
 
     keep_all: bool
     threshold: float | None
@@ -27,6 +30,7 @@ class SearchOptions(TypedDict, total=False):
     untranscribed: bool
     transcripts: bool
     marks: bool
+    tone: bool | None
 
 
 def speakers_of(engine: Engine) -> list[str]:

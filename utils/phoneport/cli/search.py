@@ -53,6 +53,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         more = f"only of this {name}; may be repeated, and may hold *"
         add(f"--{name}", dest=f"{name}s", action="append", default=[], metavar="NAME", help=more)
     add("--untranscribed", action="store_true", help="only where nobody has transcribed")
+    tone = "whether tone counts (default: only in a keyword that is typed with tone marks)"
+    add("--tone", action=argparse.BooleanOptionalAction, help=tone)
     for name in ("transcripts", "marks"):
         more = f"let the {name} add and remove hits (default: yes, but not for NIST's files)"
         add(f"--{name}", action=argparse.BooleanOptionalAction, help=more)
@@ -96,7 +98,7 @@ def _choices(args: argparse.Namespace) -> dict[str, Any]:
 
     written = args.out and hit_format(args.format, args.out)
     is_nist = bool(args.ecf or written == "kwslist" or (args.keywords and is_xml(args.keywords)))
-    names = ("threshold", "limit", "speakers", "recordings", "untranscribed")
+    names = ("threshold", "limit", "speakers", "recordings", "untranscribed", "tone")
     helps = {"transcripts": args.transcripts, "marks": args.marks}
     chosen = {name: not is_nist if given is None else given for name, given in helps.items()}
     return {"keep_all": args.all, **{name: getattr(args, name) for name in names}, **chosen}

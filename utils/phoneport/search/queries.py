@@ -1,4 +1,4 @@
-"""What a typed keyword asks for: `wawki`, `wawki*`, `*kuna`, `-kuna`, or `wawki|huauqui`."""
+"""What a typed keyword asks for: `wawki`, `wawki*`, `*kuna`, `-kuna`, `wawki|huauqui` or `~ọkọ̀`."""
 
 import re
 from typing import NamedTuple
@@ -8,15 +8,20 @@ from phoneport.phones.lexicon import Lexicon, Pronunciation
 
 # Besides the star, the hyphens that mark an affix and the sign that marks a clitic.
 _OPENERS = "*-=\u2010\u2011\u2013"
+_ON_TONE = re.compile(r'~(.*\w.*)|["“](.*\w.*)["”]')
 _MOST_SPELLINGS = 32
 
 
 class Pattern(NamedTuple):
-    """A word, a phrase or /IPA/. More of the same word may stand at an end that is open."""
+    """A word, a phrase or /IPA/. More of the same word may stand at an end that is open.
+
+    `any_tone` is None until something has said whether tone counts.
+    """
 
     text: str
     open_start: bool = False
     open_end: bool = False
+    any_tone: bool | None = None
 
 
 class Form(NamedTuple):
@@ -25,9 +30,18 @@ class Form(NamedTuple):
     phones: Pronunciation
     open_start: bool = False
     open_end: bool = False
+    any_tone: bool = False
 
 
 def _pattern(text: str, lexicon: Lexicon) -> Pattern:
+    """A tilde asks for any tones, and quotation marks for just those that are typed."""
+    asked = None if text in lexicon.entries else _ON_TONE.fullmatch(text)
+    if asked and text[0] not in lexicon.signs:
+        return _part((asked[1] or asked[2]).strip(), lexicon)._replace(any_tone=bool(asked[1]))
+    return _part(text, lexicon)
+
+
+def _part(text: str, lexicon: Lexicon) -> Pattern:
     signs = "".join(sign for sign in _OPENERS if sign not in lexicon.signs)
     if text in lexicon.entries or not (bare := text.strip(signs).strip()):
         return Pattern(text)

@@ -15,6 +15,7 @@ from phoneport.formats.stores.store import HEADER, REMAKE, read_header, write_st
 from phoneport.phones.lexicon import TYPED_IPA, UNKNOWN, Lexicon, Pronunciation
 from phoneport.phones.spelling import fold
 from phoneport.search.queries import Form, Pattern
+from phoneport.search.tones import toneless
 
 KIND = "index transcripts"
 # What is left of the probability of a hit where the transcript has other words.
@@ -56,6 +57,10 @@ def _holds(word: Sequence[str], part: Sequence[str], open_start: bool, open_end:
     return any(word[at : at + len(part)] == part for at in places)
 
 
+def _toneless(word: Sequence[str]) -> Sequence[str]:
+    return toneless(word) if isinstance(word, str) else tuple(map(toneless, word))
+
+
 def _shared(hit: Hit, start: float, end: float) -> float:
     return min(hit.end, end) - max(hit.start, start)
 
@@ -89,7 +94,10 @@ class Transcripts:
         return {word: self._spelled(word) for word in self._places}
 
     def _words_like(self, read: Callable[[str], Sequence[str]], *like: Any) -> set[str]:
-        part, open_start, open_end = like
+        part, open_start, open_end, any_tone = like
+        if any_tone:
+            like = _toneless(part), open_start, open_end, False
+            return self._words_like(lambda word: _toneless(read(word)), *like)
         if not (open_start or open_end):
             return {word for word in self._places if read(word) == part}
         return {word for word in self._places if _holds(read(word), part, open_start, open_end)}
@@ -108,6 +116,7 @@ class Transcripts:
                 part,
                 pattern.open_start and place == 1,
                 pattern.open_end and place == len(parts),
+                pattern.any_tone,
             )
             for place, part in enumerate(parts, 1)
         ]

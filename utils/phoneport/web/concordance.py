@@ -6,10 +6,12 @@ from rapidfuzz.fuzz import partial_ratio, ratio
 
 from phoneport.formats.keywords.hits import Hit
 from phoneport.phones.spelling import normalise_words
+from phoneport.search.tones import toneless
 from phoneport.workspace.timeline import Line, middle
 
 # Out of 100. A word less like the keyword than this is not shown as the hit.
 LEAST_LIKENESS = 70
+ALL_BUT_TONE = 99
 
 
 def _by_time(hit: Hit, line: Line) -> tuple[int, int]:
@@ -35,6 +37,8 @@ def _by_spelling(hit: Hit, line: Line, tokens: list[str]) -> tuple[int, int]:
             text = " ".join(normalise_words(" ".join(tokens[first : first + size])))
             like = (partial_ratio if is_part and len(text) >= len(wanted) else ratio)(wanted, text)
             like = max(like, LEAST_LIKENESS + 1) if wanted and wanted in text else like
+            if toneless(wanted) == toneless(text):
+                like = max(like, ALL_BUT_TONE)
             found.append((like, -abs(first + size / 2 - expected), first, first + size))
     return max(found)[2:]
 

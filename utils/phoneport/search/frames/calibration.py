@@ -59,3 +59,4 @@ class Calibration(NamedTuple):
 
 TYPED = Calibration(-4.549, 0.327, -1.743, -2.492, 8.396, 0.537, 0.4, 3.55)
 SPOKEN = Calibration(-5.967, 0.226, 1.77, 1.821, -0.367, 0.5, 2.548, 3.08)
+PART = TYPED

@@ -15,17 +15,18 @@ from phoneport.formats.corpus import Utterance
 from phoneport.formats.keywords.hits import Hit
 from phoneport.search.decisions import THRESHOLD, Decider, runners_up
 from phoneport.search.frames.calibration import SPOKEN
+from phoneport.search.frames.candidates import Query, bundled, candidates
+from phoneport.search.frames.chains import Chain, State
 from phoneport.search.frames.evidence import (
     AFTER_WORD,
     BEFORE_WORD,
     BYTE_VALUES,
     Evidence,
-    Listener,
 )
 from phoneport.search.frames.index import Index
-from phoneport.search.frames.scan import Chain, scan
+from phoneport.search.frames.scan import scan
 from phoneport.search.frames.shard import Piece, lay_out
-from phoneport.search.frames.spot import HIGHEST_SUM, MOST_LIKELY, Query, as_hits, candidates
+from phoneport.search.frames.spot import HIGHEST_SUM, MOST_LIKELY, as_hits
 
 _CONTEXT_SECONDS, _EDGE_SECONDS = 10.0, 0.06
 # A match may be this many times faster than the example.
@@ -64,8 +65,9 @@ def _word_edge(evidence: Evidence, frame: int, reach: int) -> int:
     return int(near[np.argmax(between[near] * 0.5 ** np.abs(near - frame))])
 
 
-def _query(listener: Listener, heard: np.ndarray, first: int, after: int) -> Query | None:
+def _query(index: Index, heard: np.ndarray, first: int, after: int) -> Query | None:
     """Each state mixes the rows that a short run of frames was heard as. Silence is left out."""
+    listener = index.listener
     evidence, reach = listener.evidence(heard), round(_EDGE_SECONDS / listener.model.frame_shift)
     first, after = (_word_edge(evidence, frame, reach) for frame in (first, after))
     posteriors = softmax(heard[first:after], axis=1) if first < after else heard[:0]
@@ -75,17 +77,18 @@ def _query(listener: Listener, heard: np.ndarray, first: int, after: int) -> Que
     states = []
     for run in np.array_split(spoken, count):
         rows = np.argsort(-(mean := run.mean(axis=0)))[:_ROWS_A_STATE]
-        states.append(dict(zip(rows.tolist(), mean[rows] / mean[rows].sum(), strict=True)))
+        states.append(State(tuple(rows.tolist()), tuple(mean[rows] / mean[rows].sum())))
     weight = min(HIGHEST_SUM - _NATS_A_SECOND * len(spoken) * listener.model.frame_shift, 0)
-    chain = Chain.of(states, weight, BEFORE_WORD, AFTER_WORD, _SLOWEST * (after - first))
+    chain = Chain(states, weight, BEFORE_WORD, AFTER_WORD, _SLOWEST * (after - first))
     # The best that a match can do is what the example does where it was itself said.
     tiles, _ = lay_out([Piece(0, 0.0, False, evidence)], listener.rows)
-    own = scan(tiles, chain, math.inf)[0][first : after + _FEWEST_STATES + 1].sum()
+    sums, lasts, _ = scan(tiles, bundled(index, [chain], weak=True))[0].T
+    own = sums[(first <= lasts) & (lasts <= after + _FEWEST_STATES)].sum()
     return Query(chain, max(math.log(max(own, 1e-30)) - weight, _LEAST_REACH))
 
 
 def example_query(index: Index, example: Utterance) -> Query:
-    if query := _query(index.listener, *_heard(index, example)):
+    if query := _query(index, *_heard(index, example)):
         return query
     remedy = "Choose a stretch with a whole word in it"
     raise InputError("holds too little speech to be an example", example.audio, remedy=remedy)
@@ -93,7 +96,7 @@ def example_query(index: Index, example: Utterance) -> Query:
 
 def find_example(index: Index, example: Utterance, name: str, weak: bool) -> Iterator[Hit]:
     """Where the example itself is in the index, it says nothing of how common its word is."""
-    rows = candidates(index, [example_query(index, example)], SPOKEN, weak)
+    (rows,) = candidates(index, [[example_query(index, example)]], weak)
     rows = rows[np.argsort(-rows["ratio"], kind="stable")]
     best = as_hits(index, name, rows[:_OWN_RANKS], -np.arange(len(rows[:_OWN_RANKS])))
     others, end = np.ones(len(rows), bool), example.start + duration(example)

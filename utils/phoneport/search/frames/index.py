@@ -16,6 +16,7 @@ from phoneport.search.frames.evidence import Listener
 from phoneport.search.frames.listing import Catalogue, Listing
 from phoneport.search.frames.shard import FrameShard
 from phoneport.search.frames.upgrade import readable
+from phoneport.search.tones import same_but_for_tone
 from phoneport.search.transcripts import Transcripts
 
 KIND, VERSION = "index", 2
@@ -48,6 +49,10 @@ class Index:
     @cached_property
     def inventory(self) -> Inventory:
         return self.lexicon.inventory_of(self.phones[1:])
+
+    @cached_property
+    def other_tones(self) -> list[tuple[int, ...]]:
+        return same_but_for_tone(self.phones, self.lexicon)
 
     @cached_property
     def seconds(self) -> float:

@@ -1,173 +1,191 @@
-"""The sum over all paths through a chain of states, starting anywhere in a shard."""
+"""The sum over all paths through a chain of states, starting anywhere in a shard, and its peaks.
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import NamedTuple
+Nothing is pruned. The work is done a tile at a time, in the rows of one [rows, steps, LANES] array
+that stays in the processor's cache.
+"""
+
+from typing import Any
 
 import numpy as np
 from numba import njit
 
-from phoneport.search.frames.evidence import (
-    BYTE_BIAS,
-    BYTE_SHIFT,
-    FLOOR,
-    LEVEL_BITS,
-    LEVELS,
-    SCALE,
+from phoneport.search.frames.chains import Bundle
+from phoneport.search.frames.evidence import FLOOR, LEVEL_BITS, LEVELS, SCALE
+from phoneport.search.frames.lanes import (
+    above,
+    first_lane,
+    greater,
+    lesser,
+    load,
+    load_bytes,
+    plus,
+    rotated,
+    spread,
+    store,
+    times,
+    times_plus,
 )
-from phoneport.search.frames.shard import LANES, LEVEL_MASK, TILE, TILE_STEPS, Tiles
+from phoneport.search.frames.shard import LANES, LEVEL_MASK, TILE_STEPS, Tiles
 
 # Sums stay between these, where float32 is fast and finite.
-LEAST, MOST, _MOST_FRAMES = np.float32(1e-30), np.float32(1e25), np.float32(1e29)
+_LEAST, _MOST, _MOST_FRAMES = 1e-30, 1e25, 1e29
 # What is left of a path after each frame of a pause.
 _PAUSE = 0.97
+# The rows of the work. Each FRAMES row is the row before it, weighted by its paths' lengths.
+_LISTED, _FLOORS, _SCALES, _QUIET, _SUMS, _FRAMES, _ENDS, _END_FRAMES, _FITS = range(9)
+_CACHE_LINE = 16
+# Only kernels call these, so they need no wrappers, which take long to compile.
+_inner = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
 
 
-class Chain(NamedTuple):
-    """The likelihood of state s is a weighted sum: of `rows[i]` times `shares[i]`, for i from
-    `first_rows[s]` to `first_rows[s + 1]`.
-
-    Every path has the weight `log_weight`, spread over the states. `before` and `after` name the
-    masses at its two ends. `longest` bounds a path's frames. The states in `pauses` may also last
-    through silence, whose rows are listed as one more state.
-    """
-
-    log_weight: float
-    first_rows: np.ndarray
-    rows: np.ndarray
-    shares: np.ndarray
-    before: int
-    after: int
-    longest: int
-    pauses: np.ndarray
-
-    @classmethod
-    def of(
-        cls,
-        states: Sequence[Mapping[int, float]],
-        log_weight: float,
-        before: int,
-        after: int,
-        longest: int,
-        pauses: Collection[int] = (),
-        silence: Iterable[int] = (),
-    ) -> "Chain":
-        """Each state gives the share of each of its rows."""
-        pausing = np.array([state in pauses for state in range(len(states))])
-        states = [*states, dict.fromkeys(silence, 1.0)]
-        first_rows = np.cumsum([0, *map(len, states)], dtype=np.int64)
-        rows = np.array([row for state in states for row in state], np.int64)
-        shares = np.array([share for state in states for share in state.values()], np.float32)
-        return cls(float(log_weight), first_rows, rows, shares, before, after, longest, pausing)
+@_inner
+def _list(listed: np.ndarray, entries: np.ndarray, share: np.float32, mixes: bool) -> None:
+    for entry in entries:
+        place, level = np.uint64(entry >> LEVEL_BITS), LEVELS[np.uint64(entry & LEVEL_MASK)]
+        other = listed[place]
+        listed[place] = other + share * level if mixes else (other if other > level else level)
 
 
-@njit(cache=True, nogil=True)
-def _expand(codes: np.ndarray, bits: np.ndarray) -> None:
-    for i in range(TILE):
-        bits[i] = (np.uint32(codes[i]) << BYTE_SHIFT) + BYTE_BIAS if codes[i] else 0
+@_inner
+def _fit(work: np.ndarray, row: int, state: Any) -> None:
+    """A state's scaled likelihoods, from what is listed, which is then cleared."""
+    floors, pauses = spread(state.floors), state.pauses
+    for t in range(TILE_STEPS):
+        plain = times_plus(load(work, _FLOORS, t), floors, load(work, _LISTED, t))
+        fit = times(plain, load(work, _SCALES, t))
+        if row == _FITS:
+            # Silence, if any state pauses. It is then as likely as in the background, except
+            # where the audio breaks and the scale is zero.
+            quiet = lesser(plain, spread(1))
+            weight = lesser(times(load(work, _SCALES, t), spread(1e6)), spread(_PAUSE))
+            store(work, _QUIET, t, times(times(quiet, quiet), weight))
+        store(work, row, t, plus(fit, load(work, _QUIET, t)) if pauses else fit)
+        store(work, _LISTED, t, spread(0))
 
 
-@njit(cache=True, nogil=True, fastmath=True)
-def _fit(
-    tiles: Tiles, tile: int, chain: Chain, s: int, floors: np.ndarray, fits: np.ndarray
+@_inner
+def _advance(work: np.ndarray, row: int, weight: np.float32, kept: np.ndarray, link: int) -> None:
+    """One state through one tile. Step t of the sums is what enters at t, before and after."""
+    sums, frames, weights = load(kept, 0, link), load(kept, 1, link), spread(weight)
+    for t in range(TILE_STEPS):
+        fit = load(work, row, t)
+        moved = times_plus(load(work, _SUMS, t), weights, sums)
+        longer = times_plus(load(work, _FRAMES, t), weights, frames)
+        store(work, _SUMS, t, sums)
+        store(work, _FRAMES, t, frames)
+        sums = lesser(times_plus(moved, fit, spread(_LEAST)), spread(_MOST))
+        frames = lesser(times_plus(longer, fit, sums), spread(_MOST_FRAMES))
+    store(work, _SUMS, TILE_STEPS, sums)
+    store(work, _FRAMES, TILE_STEPS, frames)
+    store(kept, 0, link, sums)
+    store(kept, 1, link, frames)
+
+
+@_inner
+def _peaks(
+    work: np.ndarray, least: np.float32, reach: int, first: int, steps: int, found: np.ndarray
+) -> int:
+    """Adds and counts those of the tile at step `first` of `steps`, but `reach` frames late."""
+    count = 0
+    for t in range(reach, reach + TILE_STEPS):
+        total = middle = load(work, _ENDS, t)
+        if not above(middle, spread(least)):
+            continue
+        earlier, later = spread(least), spread(0)
+        for apart in range(1, reach + 1):
+            left, right = load(work, _ENDS, t - apart), load(work, _ENDS, t + apart)
+            earlier, later = greater(earlier, left), greater(later, right)
+            total = plus(total, plus(left, right))
+        store(work, _SUMS, 0, total)
+        lanes = above(middle, earlier) & ~above(later, middle)
+        while lanes and count < len(found):
+            lane = first_lane(lanes)
+            frame = lane * steps + first + t - 2 * reach
+            found[count, 0] = work[_SUMS, 0, lane]
+            found[count, 1] = frame if frame >= 0 else frame + LANES * steps
+            found[count, 2] = work[_END_FRAMES, t, lane] / work[_ENDS, t, lane]
+            lanes, count = lanes & (lanes - 1), count + 1
+    return count
+
+
+@njit(cache=True, nogil=True, no_cfunc_wrapper=True, error_model="numpy")
+def _scan(
+    masses: np.ndarray,
+    entries: np.ndarray,
+    offsets: np.ndarray,
+    chains: np.ndarray,
+    links: np.ndarray,
+    states: np.ndarray,
+    parts: np.ndarray,
+    reach: int,
+    lead: int,
+    work: np.ndarray,
+    listed: np.ndarray,
+    kept: np.ndarray,
+    found: np.ndarray,
+    counts: np.ndarray,
 ) -> None:
-    """Fill `fits` with the likelihoods of state s."""
-    masses, entries, offsets = tiles
-    whole = np.float32(0)
-    for m in range(chain.first_rows[s], chain.first_rows[s + 1]):
-        whole += chain.shares[m]
-    for i in range(TILE):
-        fits[i] = floors[i] * whole
-    for m in range(chain.first_rows[s], chain.first_rows[s + 1]):
-        group, share = chain.rows[m] * masses.shape[1] + tile, chain.shares[m]
-        for at in range(offsets[group], min(offsets[group + 1], len(entries))):
-            entry = entries[np.uint64(at)]
-            fits[np.uint64(entry >> LEVEL_BITS)] += share * LEVELS[np.uint64(entry & LEVEL_MASK)]
-
-
-@njit(cache=True, nogil=True, fastmath=True)
-def _advance(
-    sums: np.ndarray, frames: np.ndarray, weight: np.float32, fits: np.ndarray, scales: np.ndarray
-) -> None:
-    """One state through one tile. `frames` are the sums, weighted by their paths' lengths.
-
-    The first step of each array is this state's, and the rest is the state before, which this one
-    overwrites. One array for both lets the compiler see that the lanes are independent.
-    """
-    for i in range(TILE):
-        fit = fits[i] * scales[i]
-        total = min((sums[i] + weight * sums[i + LANES]) * fit + LEAST, MOST)
-        sums[i + LANES] = total
-        frames[i + LANES] = min(
-            (frames[i] + weight * frames[i + LANES]) * fit + total, _MOST_FRAMES
-        )
-
-
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-def scan(tiles: Tiles, chain: Chain, least: float) -> tuple[np.ndarray, np.ndarray]:
-    """For each frame in time order: the sum over the paths that end with it, and, where that is
-    above `least`, their mean number of frames.
-    """
-    masses, count, states = tiles.masses, tiles.masses.shape[1], len(chain.pauses)
-    weight = np.float32(np.exp(chain.log_weight / states))
-    ending, lengths = np.empty(count * TILE, np.float32), np.empty(count * TILE, np.float32)
-    bits = np.empty((3, TILE), np.uint32)
-    fits, quiet = np.empty(TILE, np.float32), np.empty(TILE, np.float32)
-    values, size = bits.view(np.float32), TILE + states * LANES
-    sums, frames = np.empty(size, np.float32), np.empty(size, np.float32)
-    carried = np.zeros((states, 2, LANES), np.float32)
+    """`kept` carries each link's sums to the next tile, and after those each chain's last ends."""
+    steps, overlap = masses.shape[1], 2 * reach
+    tiles = steps // TILE_STEPS
     # A lane goes on where the one before it ends, so the last tiles are walked first as well.
-    for step in range(-(chain.longest // TILE_STEPS + 1), count):
-        tile = step % count
-        if tile == 0:
-            for lanes in carried.reshape(-1, LANES):
-                for lane in range(LANES - 1, -1, -1):
-                    lanes[lane] = lanes[lane - 1] if lane else 0
-        _expand(masses[FLOOR, tile], bits[0])
-        _expand(masses[SCALE, tile], bits[1])
-        _expand(masses[chain.before, tile], sums[states * LANES :].view(np.uint32))
-        frames[states * LANES :] = 0
-        for s in range(states):
-            own_sums, own_frames = (
-                sums[(states - 1 - s) * LANES :],
-                frames[(states - 1 - s) * LANES :],
-            )
-            for lane in range(LANES):
-                own_sums[lane], own_frames[lane] = carried[s, 0, lane], carried[s, 1, lane]
-            _fit(tiles, tile, chain, s, values[0], fits)
-            if chain.pauses[s]:
-                # Silence is as likely here as in the background, whose scale it undoes.
-                _fit(tiles, tile, chain, states, values[0], quiet)
-                for i in range(TILE):
-                    fits[i] += _PAUSE * min(quiet[i], 1) ** 2 / max(values[1, i], 1e-6)
-            _advance(own_sums, own_frames, weight, fits, values[1])
-            for lane in range(LANES):
-                carried[s, 0, lane] = own_sums[TILE + lane]
-                carried[s, 1, lane] = own_frames[TILE + lane]
-        if step >= 0:
-            _expand(masses[chain.after, tile], bits[2])
-            for lane in range(LANES):
-                for t in range(TILE_STEPS):
-                    i, frame = t * LANES + lane, np.uint64((lane * count + tile) * TILE_STEPS + t)
-                    ending[frame] = sums[i + LANES] * values[2, i]
-                    if ending[frame] > least:
-                        lengths[frame] = frames[i + LANES] / sums[i + LANES]
-    return ending, lengths
+    for turn in range(-lead, tiles):
+        tile = turn % tiles
+        first = tile * TILE_STEPS
+        for at in range(0 if tile else kept.shape[1]):
+            store(kept, 0, at, rotated(load(kept, 0, at)))
+            store(kept, 1, at, rotated(load(kept, 1, at)))
+        for t in range(TILE_STEPS):
+            store(work, _FLOORS, t, load_bytes(masses, FLOOR, first + t))
+            store(work, _SCALES, t, load_bytes(masses, SCALE, first + t))
+        for s in range(len(states)):
+            state = states[s]
+            for at in range(state.first, state.end):
+                group = parts[at].row * tiles + tile
+                own = entries[offsets[group] : offsets[group + 1]]
+                _list(listed, own, parts[at].share, state.mixes)
+            _fit(work, _FITS + s, state)
+        for c in range(len(chains)):
+            chain, history = chains[c], len(links) + c * overlap
+            if turn < -chain.lead:
+                continue
+            for t in range(TILE_STEPS):
+                store(work, _SUMS, t, load_bytes(masses, chain.before, first + t))
+                store(work, _FRAMES, t, spread(0))
+            for link in range(chain.first, chain.end):
+                _advance(work, _FITS + links[link], chain.weight, kept, link)
+            for t in range(TILE_STEPS):
+                after = load_bytes(masses, chain.after, first + t)
+                ends = times_plus(load(work, _SUMS, t + 1), after, spread(_LEAST))
+                store(work, _ENDS, overlap + t, ends)
+                ends = times_plus(load(work, _FRAMES, t + 1), after, spread(_LEAST))
+                store(work, _END_FRAMES, overlap + t, ends)
+            for side in range(2):
+                for t in range(overlap):
+                    store(work, _ENDS + side, t, load(kept, side, history + t))
+                    store(kept, side, history + t, load(work, _ENDS + side, TILE_STEPS + t))
+            if turn >= 0:
+                counts[c] += _peaks(work, chain.least, reach, first, steps, found[c, counts[c] :])
 
 
-@njit(cache=True, nogil=True)
-def peaks(sums: np.ndarray, lengths: np.ndarray, least: float, reach: int) -> np.ndarray:
-    """[n, 3]: the sum, last frame and length of each peak that is highest within `reach` frames.
+def _aligned(rows: int, steps: int) -> np.ndarray:
+    """Vectors that straddle two lines of the cache take twice as long."""
+    memory = np.empty((size := rows * steps * LANES) + _CACHE_LINE, np.float32)
+    skipped = -(memory.ctypes.data // memory.itemsize) % _CACHE_LINE
+    return memory[skipped : skipped + size].reshape(rows, steps, LANES)
 
-    Its sum takes in those frames, since they are the same word with its end moved.
+
+def scan(tiles: Tiles, bundle: Bundle) -> list[np.ndarray]:
+    """For each chain, [peaks, 3]: the sum, the last frame, and the paths' mean number of frames.
+
+    A peak's sum takes in the frames within reach, since they are the same word with its end moved.
     """
-    found, count = np.empty((len(sums) // (reach + 1) + 1, 3), np.float32), 0
-    for t in range(1, len(sums) - 1):
-        if sums[t] > least and sums[t - 1] < sums[t] >= sums[t + 1]:
-            total, highest = 0.0, True
-            for near in range(max(t - reach, 0), min(t + reach + 1, len(sums))):
-                total += sums[near]
-                highest &= sums[near] < sums[t] or (sums[near] == sums[t] and near >= t)
-            if highest:
-                found[count, 0], found[count, 1], found[count, 2] = total, t, lengths[t]
-                count += 1
-    return found[:count]
+    chains, links, states, _, reach = bundle
+    masses, most = tiles.masses.reshape(6, -1, LANES), tiles.masses[0].size // (reach + 1) + LANES
+    work = _aligned(_FITS + len(states), TILE_STEPS + 2 * reach + 1)
+    kept = _aligned(2, len(links) + 2 * reach * len(chains))
+    work[_LISTED] = kept[:] = 0
+    found, counts = np.empty((len(chains), most, 3), np.float32), np.zeros(len(chains), np.int64)
+    lead, listed = int(chains["lead"].max()), work[_LISTED].ravel()
+    _scan(masses, *tiles[1:], *bundle, lead, work, listed, kept, found, counts)
+    return [own[:count] for own, count in zip(found, counts.tolist(), strict=True)]

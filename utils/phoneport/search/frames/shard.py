@@ -7,6 +7,7 @@ rows. Those of a row and a tile begin at `offsets[row * tiles + tile]`.
 """
 
 import os
+from bisect import bisect
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -39,6 +40,18 @@ class Piece:
     continues: bool
     evidence: Evidence
     channel: int = 1
+
+
+class PieceRow(NamedTuple):
+    """One row of PIECE."""
+
+    frame: int
+    start: float
+    clear: float
+    frames: int
+    speech: int
+    recording: int
+    channel: int
 
 
 class Tiles(NamedTuple):
@@ -142,5 +155,12 @@ class FrameShard:
         borrowed = _BORROWED_FRAMES * clear.sum() / max(speech.sum(), 1)
         return np.asarray((clear + borrowed) / (speech + _BORROWED_FRAMES))[owners]
 
+    @cached_property
+    def _edges(self) -> np.ndarray:
+        return self.pieces["frame"][1:].astype(np.int32)
+
     def piece_at(self, frames: np.ndarray) -> np.ndarray:
-        return np.asarray(np.searchsorted(self.pieces["frame"], frames, "right") - 1).clip(0)
+        return np.asarray(self._edges.searchsorted(frames, "right"))
+
+    def piece(self, frame: int) -> PieceRow:
+        return PieceRow(*self.pieces.item(bisect(self._edges.data, frame)))
