@@ -21,15 +21,26 @@ properties:
     uniqueItems: true
     default: []
   corpora:
-    description: Your own corpora, by name.
+    description: Your own corpora, and portions `of` others, by name.
     type: object
     default: {}
     propertyNames: {pattern: '^[A-Za-z0-9_][A-Za-z0-9_-]*$'}
     additionalProperties:
       type: object
       additionalProperties: false
-      dependentRequired: {dev: [train], test: [train]}
+      dependentRequired:
+        dev: [train]
+        test: [train]
+        train_minutes: [of]
+        dev_minutes: [of]
+        test_minutes: [of]
+        test_speakers: [of]
       properties:
+        of: {type: string, format: corpus}
+        train_minutes: {type: number, minimum: 0.01}
+        dev_minutes: {type: number, minimum: 0.01}
+        test_minutes: {type: number, minimum: 0.01}
+        test_speakers: {type: integer, minimum: 1}
         all: {type: string, format: path}
         train: {type: string, format: path}
         dev: {type: string, format: path}

@@ -3,6 +3,7 @@ from phoneport.workflow.recipe import public_corpora
 from phoneport.workflow.plans.rules import fingerprint
 
 PUBLIC = {name: about for name, about in public_corpora().items() if name not in config["corpora"]}
+PORTIONS = {name: about for name, about in config["corpora"].items() if "of" in about}
 PREPARING = ("voice", "training_speaker")
 LANGUAGE_FOLDERS = [directory(f"data/{{corpus}}/{split}") for split in SPLITS]
 LANGUAGE_FILES = multiext("data/{corpus}/", "lexicon.txt", "lexicon.json", "keywords.txt")
@@ -61,12 +62,29 @@ rule prepare_own:
     log:
         "log/prepare/{corpus}.log",
     wildcard_constraints:
-        corpus=names_pattern(config["corpora"]),
+        corpus=names_pattern(name for name in config["corpora"] if name not in PORTIONS),
     params:
         options=lambda w: options(config["corpora"][w.corpus]),
         fingerprint=lambda w: fingerprint(config["corpora"][w.corpus]),
     shell:
         step("01_data/prepare_own.py", "{params.options} data/{wildcards.corpus}")
+
+
+rule portion:
+    input:
+        lambda w: expand("data/{of}/{part}", of=PORTIONS[w.corpus]["of"], part=SPLITS),
+    output:
+        LANGUAGE_FOLDERS,
+        LANGUAGE_FILES,
+    log:
+        "log/prepare/{corpus}.log",
+    wildcard_constraints:
+        corpus=names_pattern(PORTIONS),
+    params:
+        options=lambda w: options(PORTIONS[w.corpus], of=None),
+        whole=lambda w: "data/" + PORTIONS[w.corpus]["of"],
+    shell:
+        step("01_data/portion.py", "{params} data/{wildcards.corpus}")
 
 
 rule subset:

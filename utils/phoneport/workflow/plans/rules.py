@@ -100,6 +100,7 @@ def system_options(systems: Iterable[Iterable[str]]) -> str:
 
 
 def language_name(recipe: Recipe, corpus: str) -> str:
+    corpus = recipe["corpora"].get(corpus, {}).get("of", corpus)
     public = {} if corpus in recipe["corpora"] else public_corpora().get(corpus, {})
     return str(public.get("name", corpus))
 
