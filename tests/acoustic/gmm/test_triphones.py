@@ -12,6 +12,7 @@ from phoneport.acoustic.decoding.lattice import best_phones
 from phoneport.acoustic.decoding.lattice_decoder import decode_lattices
 from phoneport.acoustic.decoding.phone_loop import PhoneDecoder, count_errors
 from phoneport.acoustic.gmm import lda
+from phoneport.acoustic.gmm.monophones import align_pdfs
 from phoneport.acoustic.gmm.questions import LEFT, RIGHT, answers, questions_for
 from phoneport.acoustic.gmm.tree import LEAF
 from phoneport.acoustic.gmm.triphones import TriphoneModel, train_tri
@@ -59,6 +60,14 @@ def test_mllt_undoes_a_planted_rotation():
     covariances = np.array([rotation * random.uniform(0.2, 5, 4) @ rotation.T for _ in range(9)])
     found = lda.diagonalise(np.ones(9), covariances)
     assert np.sort(np.abs(found @ rotation), axis=1)[:, :-1].max() < 0.01
+
+
+def test_the_lda_does_not_depend_on_the_order_in_which_frames_are_summed(monkeypatch):
+    data = speech(SOURCE)
+    frames = (lda.spliced(data, 1), align_pdfs(model := true_model(SOURCE), data.examples))
+    usual = lda.estimate_lda(*frames, len(model.transitions), 6)
+    monkeypatch.setattr(lda, "_EXAMPLES_PER_CHUNK", 7)
+    assert np.array_equal(lda.estimate_lda(*frames, len(model.transitions), 6), usual)
 
 
 def test_languages_share_one_lda():

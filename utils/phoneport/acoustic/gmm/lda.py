@@ -25,6 +25,8 @@ from phoneport.parallel import thread_map
 SPLICE = 4
 DIMENSION = 40
 _EXAMPLES_PER_CHUNK = 64
+# Transforms are rounded to this, far above what float64 LAPACK varies by between processors.
+_GRID = 2.0**-16
 
 
 def with_front_end(data: TrainingSet, front_end: FrontEnd) -> TrainingSet:
@@ -42,6 +44,10 @@ def with_front_end(data: TrainingSet, front_end: FrontEnd) -> TrainingSet:
 def spliced(data: TrainingSet, context: int = SPLICE) -> TrainingSet:
     """`context` frames on each side, in the place of deltas."""
     return with_front_end(data, replace(data.front_end, deltas=0, splice=context))
+
+
+def _rounded(transform: np.ndarray) -> np.ndarray:
+    return np.asarray(np.round(transform / _GRID) * _GRID)
 
 
 def _chunks(examples: Sequence[Example], alignments: FramePdfs) -> list[list[tuple]]:
@@ -97,11 +103,14 @@ def estimate_lda(
         pdfs = np.concatenate([pdfs for _, pdfs in chunk])
         part = np.zeros((classes, width))
         add_rows(part, pdfs, frames)
-        return np.bincount(pdfs, minlength=classes), part, frames.T @ frames
+        # Sums in float32 round by the processor, and close eigenvalues magnify that enough to
+        # change an alignment, and with it all later training.
+        wide = frames.astype(np.float64)
+        return np.bincount(pdfs, minlength=classes), part, wide.T @ wide
 
     for count, total, product in thread_map(gather, _chunks(data.examples, alignments)):
         counts, sums, products = counts + count, sums + total, products + product
-    return discriminants(counts, sums, products, dimension)
+    return _rounded(discriminants(counts, sums, products, dimension))
 
 
 def diagonalise(counts: np.ndarray, covariances: np.ndarray, iterations: int = 20) -> np.ndarray:
@@ -139,7 +148,7 @@ def add_mllt(
     scatter = moments[:, :-1, :-1] - sums[:, :, None] * sums[:, None, :] / counts[:, None, None]
     # After LDA the average covariance is the identity, which steadies the rare classes.
     covariances = (scatter + size * np.eye(size)) / (counts + size)[:, None, None]
-    return np.asarray(diagonalise(counts, covariances) @ transform)
+    return _rounded(diagonalise(counts, covariances) @ transform)
 
 
 def unit_gaussians(pdfs: int, dimension: int) -> Mixtures:
