@@ -7,8 +7,16 @@ import pytest
 from lattice_cases import every_path, random_lattice, spoken
 from rapidfuzz.distance import Levenshtein
 
-from phoneport.acoustic.decoding.lattice import best_arcs, best_phones, oracle_errors, posteriors
+from phoneport.acoustic.decoding import lattice_decoder
+from phoneport.acoustic.decoding.lattice import (
+    best_arcs,
+    best_phones,
+    merge_times,
+    oracle_errors,
+    posteriors,
+)
 from phoneport.acoustic.decoding.lattice_decoder import LatticeDecoder
+from phoneport.acoustic.decoding.lattice_links import skip_links
 from phoneport.acoustic.decoding.phone_loop import PhoneDecoder
 from phoneport.phones.ngram import PhoneNgram
 
@@ -29,13 +37,15 @@ def two_state_model(seed, triphones=False, order=2):
     random = np.random.default_rng(seed)
 
     def pdfs(left, phone, right):
+        if triphones == "tied":
+            left, right = left > 0, right > 0
         if triphones:
             return np.column_stack([6 * phone + left, 6 * phone + 3 + right])
         return 2 * phone[:, None] + [0, 1]
 
     return SimpleNamespace(
         phones=("<sil>", "a", "b"),
-        context_dependent=triphones,
+        context_dependent=bool(triphones),
         pdfs=pdfs,
         frame_shift=0.02,
         transitions=np.log(random.dirichlet([4, 4], 18)),
@@ -54,6 +64,18 @@ def test_a_cap_on_active_phones_thins_the_lattice_and_keeps_a_whole_path(monkeyp
     thin = decoder(scores)
     assert 0 < len(thin.labels) < len(whole.labels) / 2
     assert thin.times[thin.ends[best_arcs(thin)[-1]]] == whole.times[-1]
+
+
+def test_junctions_change_no_posterior(monkeypatch):
+    model = two_state_model(0, triphones="tied")
+    scores = np.random.default_rng(0).normal(0, 2, (40, 18)).astype(np.float32)
+    joined = LatticeDecoder(model, lattice_beam=12)(scores)
+    monkeypatch.setattr(lattice_decoder, "skip_links", lambda graph, _: skip_links(graph))
+    direct = LatticeDecoder(model, lattice_beam=12)(scores)
+    assert (joined.labels >= 0).sum() < (direct.labels >= 0).sum()
+    (ours, shares, _), (theirs, expected, _) = (merge_times(x, 0.02) for x in (joined, direct))
+    assert ours[shares > 0.01].tolist() == theirs[expected > 0.01].tolist()
+    assert shares[shares > 0.01] == pytest.approx(expected[expected > 0.01], abs=0.002)
 
 
 def acoustic_score(model, scores, context, first, last):
@@ -77,7 +99,7 @@ def path_score(model, scores, phones, bounds):
     return total - phones.count(0)
 
 
-@pytest.mark.parametrize("triphones", [False, True])
+@pytest.mark.parametrize("triphones", [False, True, "tied"])
 @pytest.mark.parametrize("seed", range(3))
 def test_decoded_paths_have_their_true_scores_and_include_the_best(seed, triphones):
     model = two_state_model(seed, triphones)
@@ -90,13 +112,16 @@ def test_decoded_paths_have_their_true_scores_and_include_the_best(seed, triphon
         for phones in product(range(3), repeat=count)
     }
     lattice, found = LatticeDecoder(model, lattice_beam=5)(scores), {}
-    for (*arcs, _), weight in every_path(lattice):
+    for path, weight in every_path(lattice):
+        arcs = [arc for arc in path if lattice.labels[arc] >= 0]
         bounds = np.round(lattice.times[[0, *lattice.ends[arcs]]] / 0.02).astype(int)
         found[tuple(lattice.labels[arcs].tolist()), tuple(bounds.tolist())] = math.log(weight)
-    assert len(found) > 3
+    assert len(found) == len(list(every_path(lattice))) > 3
     assert found == pytest.approx({path: truth[path] for path in found}, abs=1e-4)
     assert max(found, key=found.get) == max(truth, key=truth.get)
-    assert len(LatticeDecoder(model, lattice_beam=0.01)(scores).starts) <= 4
+    assert len(LatticeDecoder(model, lattice_beam=0.01)(scores).starts) <= 4 + 3 * (
+        triphones == "tied"
+    )
 
 
 def test_a_trigram_lattice_holds_the_decoders_path():

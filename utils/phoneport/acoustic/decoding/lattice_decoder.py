@@ -3,6 +3,7 @@
 A forward pass notes every phone that ends within the beam, with its best start. A backward pass
 keeps those on a path within `lattice_beam` of the best. A lattice node is a time and a node of the
 decoding graph, so arcs carry the right n-gram score and the right context-dependent score.
+Triphones meet in junctions, which arcs with no phone and no length lead to.
 """
 
 from collections.abc import Iterable, Iterator
@@ -12,6 +13,7 @@ import numpy as np
 from numba import njit
 
 from phoneport.acoustic.decoding.graph import END, START, SearchGraph, compile_graph, ngram_graph
+from phoneport.acoustic.decoding.lattice_links import skip_links
 from phoneport.acoustic.decoding.phone_loop import BEAM
 from phoneport.acoustic.model import AcousticModel
 from phoneport.formats.lattice import NO_PHONE, Lattice
@@ -36,28 +38,6 @@ class _Ends(NamedTuple):
     phones: np.ndarray
 
 
-def _skip_links(graph: SearchGraph) -> SearchGraph:
-    """One link, the best chain, from where each phone ends to where each next one may start."""
-    offsets, targets = graph.link_offsets.tolist(), graph.link_targets.tolist()
-    scores, opens = graph.link_scores.tolist(), np.diff(graph.unit_offsets) > 0
-    links = []
-    for origin in sorted({START, *graph.unit_targets.tolist()}):
-        best, pending = {origin: 0.0}, [origin]
-        while pending:
-            node = pending.pop()
-            for link in range(offsets[node], offsets[node + 1]):
-                if best[node] + scores[link] > best.get(targets[link], _NONE):
-                    best[targets[link]] = best[node] + scores[link]
-                    pending.append(targets[link])
-        links += [(origin, node, best[node]) for node in best if opens[node] or node == END]
-    table = np.array(links)
-    return graph._replace(
-        link_offsets=np.searchsorted(table[:, 0], np.arange(len(offsets))).astype(np.int32),
-        link_targets=table[:, 1].astype(np.int32),
-        link_scores=table[:, 2].astype(np.float32),
-    )
-
-
 class LatticeDecoder:
     """`temperature` divides the paths' log scores: above 1, posteriors are flatter."""
 
@@ -67,7 +47,7 @@ class LatticeDecoder:
         self.model, self.lattice_beam = model, lattice_beam
         self.weight = model.lm_weight * temperature
         loop = ngram_graph(model.ngram, model.lm_weight, model.phone_penalty)
-        self.graph = _skip_links(compile_graph(loop, model))
+        self.graph = skip_links(compile_graph(loop, model), model.context_dependent)
         self.transitions = np.ascontiguousarray(model.transitions, np.float32)
 
     def __call__(self, scores: np.ndarray) -> Lattice:
@@ -129,16 +109,26 @@ def _forward(
     offsets, nodes, phones = np.zeros(len(scores) + 2, np.int64), np.empty((1, 2)), np.empty((1, 5))
     nodes[0, 0], nodes[0, 1], offsets[1] = START, 0.0, 1
     node_count, phone_count, threshold = 1, 0, _NONE / 2
+    is_junction = np.diff(graph.unit_offsets) == 0
+    is_junction[END] = False
     for t in range(len(scores)):
-        count = 0
-        for n in range(offsets[t], offsets[t + 1]):
-            origin = int(nodes[n, 0])
+        count, n, nodes = 0, offsets[t], _with_room(nodes, node_count + size)
+        while n < node_count:  # junctions are added behind the phones' ends
+            origin, reached, n = int(nodes[n, 0]), nodes[n, 1], n + 1
             for link in range(graph.link_offsets[origin], graph.link_offsets[origin + 1]):
-                node, score = graph.link_targets[link], nodes[n, 1] + graph.link_scores[link]
-                if score > offer[node] and score > threshold:
+                node, score = graph.link_targets[link], reached + graph.link_scores[link]
+                if score <= threshold:
+                    continue
+                if is_junction[node]:
+                    if latest[node] < offsets[t]:
+                        nodes[node_count, 0], nodes[node_count, 1] = node, score
+                        latest[node], node_count = node_count, node_count + 1
+                    nodes[latest[node], 1] = max(nodes[latest[node], 1], score)
+                elif score > offer[node]:
                     if offer[node] == _NONE:
                         offered[count], count = node, count + 1
                     offer[node] = score
+        offsets[t + 1] = node_count
         for node in offered[:count]:
             for unit in range(graph.unit_offsets[node], graph.unit_offsets[node + 1]):
                 token[unit, 0], entered[unit, 0], since[unit, 0] = offer[node], offer[node], t
@@ -216,7 +206,8 @@ def _backward(graph: SearchGraph, ends: _Ends, beam: float) -> np.ndarray:
     for m in range(len(phones)):
         next_at_frame[m], at_frame[int(phones[m, 1])] = at_frame[int(phones[m, 1])], m
     at_node, next_at_node = np.full(size, -1), np.empty(len(phones), np.int64)
-    listed = np.full(size, -1)
+    # `passed` is the latest lattice node, at each junction, that a kept path goes on from.
+    listed, passed = np.full(size, -1), np.full(size, len(nodes))
     for t in range(frames - 1, -1, -1):
         m, survivors = at_frame[t], 0
         while m >= 0:
@@ -227,11 +218,18 @@ def _backward(graph: SearchGraph, ends: _Ends, beam: float) -> np.ndarray:
             m = next_at_frame[m]
         if not survivors:
             continue
-        arcs = _with_room(arcs, count + survivors * (offsets[t + 1] - offsets[t]))
         for n in range(offsets[t + 1] - 1, offsets[t] - 1, -1):
             origin = int(nodes[n, 0])
+            if count + survivors + size > len(arcs):
+                arcs = _with_room(arcs, count + survivors + size)
             for link in range(graph.link_offsets[origin], graph.link_offsets[origin + 1]):
                 node, language = graph.link_targets[link], graph.link_scores[link]
+                if passed[node] < offsets[t + 1]:
+                    rest = language + ahead[passed[node]]
+                    if nodes[n, 1] + rest >= threshold:
+                        arcs[count, 0], arcs[count, 1], arcs[count, 2] = n, passed[node], NO_PHONE
+                        arcs[count, 3], arcs[count, 4], count = 0.0, language, count + 1
+                        ahead[n] = max(ahead[n], rest)
                 m = at_node[node] if listed[node] == t else -1
                 while m >= 0:
                     rest = language + phones[m, 4] + ahead[int(phones[m, 2])]
@@ -241,4 +239,6 @@ def _backward(graph: SearchGraph, ends: _Ends, beam: float) -> np.ndarray:
                         arcs[count, 3], arcs[count, 4], count = phones[m, 4], language, count + 1
                         ahead[n] = max(ahead[n], rest)
                     m = next_at_node[m]
+            if ahead[n] > _NONE and graph.unit_offsets[origin] == graph.unit_offsets[origin + 1]:
+                passed[origin] = n
     return arcs[:count]
