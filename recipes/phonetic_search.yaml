@@ -1,9 +1,11 @@
-description: keyword search through other languages' recognisers, after Bar-Yosef's Figures 3 and 4
-targets: [cs, es]
-sources: [en, es, fr, it, nl, ru]
+description: keyword search through other languages' triphones, after Bar-Yosef's Figure 3
+targets: [cs]
+corpora:
+  english: {of: english_l2, train_minutes: 60, dev_minutes: 1}
 phonetic_search:
-  recognisers: [sphinx, ru, en]
-  minutes: 5
-  mappings: [learnt, linguistic, kl, learnt_from_kl]
-  fusions: [reduced, full]
+  recognisers: [english, ru]
+  triphones: true
+  minutes: 20
+  mappings: [best_path, learnt, linguistic, kl]
+  fusions: [reduced, reduced_unweighted, full_unweighted]
   scorings: [ratio, paper]

@@ -26,18 +26,18 @@ properties:
     type: array
     minItems: 1
     uniqueItems: true
-    items: {enum: [linguistic, kl, learnt, learnt_from_kl]}
+    items: {enum: [linguistic, kl, learnt, learnt_from_kl, best_path, best_path_from_kl]}
     default: [learnt]
   fusions:
     type: array
     minItems: 1
     uniqueItems: true
-    items: {enum: [reduced, full]}
+    items: {enum: [reduced, full, reduced_unweighted, full_unweighted]}
     default: [reduced]
   scorings:
-    description: Each gets a table. `ratio` sums over all matches; `paper` takes the best.
+    description: Each gets a table. `paper` and `posterior` take the best match; `ratio` sums all.
     type: array
     minItems: 1
     uniqueItems: true
-    items: {enum: [ratio, paper]}
+    items: {enum: [ratio, paper, posterior]}
     default: [ratio]

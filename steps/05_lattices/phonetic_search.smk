@@ -6,7 +6,7 @@ PLANS = {target: SearchPlan(config, target) for target in config["targets"]}
 wildcard_constraints:
     recogniser=r"[\w-]+",
     mapping=r"\w+",
-    scoring=r"ratio|paper",
+    scoring=r"ratio|paper|posterior",
 
 
 rule lattices:

@@ -1,4 +1,9 @@
-INITIAL_MAPPINGS = {"learnt": "linguistic", "learnt_from_kl": "kl"}
+INITIAL_MAPPINGS = {
+    "learnt": "linguistic",
+    "learnt_from_kl": "kl",
+    "best_path": "linguistic",
+    "best_path_from_kl": "kl",
+}
 
 
 rule linguistic_mapping:
@@ -44,5 +49,7 @@ rule learn_mapping:
         "log/mapping/{target}.{recogniser}.{mapping}.log",
     wildcard_constraints:
         mapping=names_pattern(INITIAL_MAPPINGS),
+    params:
+        options=lambda w: options(best_path=w.mapping.startswith("best_path")),
     shell:
-        step("06_mapping/learn_mapping.py", "{input} {output}", shared=True)
+        step("06_mapping/learn_mapping.py", "{params} {input} {output}", shared=True)

@@ -5,6 +5,7 @@ from pathlib import Path
 from phoneport import fuse
 from phoneport.formats.keywords.hits import Hit, read_keywords, write_hits
 from phoneport.search.lattices.fusion import FUSIONS
+from phoneport.search.lattices.spot import THRESHOLDS
 from phoneport.workflow.dev_search import TEST_HITS, dev_reference, write_decided
 from phoneport.workflow.inputs import load_lexicon
 from phoneport.workflow.step import run_step, step_parser
@@ -17,7 +18,7 @@ def main() -> None:
         parser.add_argument(flag, type=Path, nargs="+", action="append", metavar=("MAPPING", "DIR"))
     parser.add_argument("--dev", type=Path, help="the data of --dev-source, to set the threshold")
     parser.add_argument("--fusion", choices=FUSIONS, default="reduced")
-    parser.add_argument("--scoring", choices=["ratio", "paper"], default="ratio")
+    parser.add_argument("--scoring", choices=THRESHOLDS, default="ratio")
     args = parser.parse_args()
     if not args.source or bool(args.dev) != bool(args.dev_source):
         parser.error("--source is required, and --dev and --dev-source go together")

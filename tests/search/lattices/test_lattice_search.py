@@ -9,14 +9,16 @@ from lattice_cases import PHONES, chain, indexed, random_lattice, random_mapping
 from phoneport.acoustic.decoding.lattice import posteriors
 from phoneport.errors import InputError
 from phoneport.formats.keywords.hits import Hit
+from phoneport.formats.lattice import Lattice
 from phoneport.search.lattices import spot as lattice_search
-from phoneport.search.lattices.fusion import FULL, REDUCED, Fusion, union
+from phoneport.search.lattices.fusion import FULL, FUSIONS, REDUCED, Fusion, union
 from phoneport.search.lattices.index import open_lattice_index
 from phoneport.search.lattices.mapping import from_distances
 from phoneport.search.lattices.packing import POSTERIORS
 from phoneport.search.lattices.paths import best_paths, sum_paths
 from phoneport.search.lattices.quality import measure
 from phoneport.search.lattices.spot import make_query, search_lattices, stretches_of
+from phoneport.search.lattices.writing import write_packed
 from phoneport.search.normalisation import ZNorm
 
 
@@ -76,6 +78,35 @@ def test_both_scans_agree_with_enumeration(tmp_path, sources, fusion):
     assert best_paths(block, query, 0, 11)[:, [0, 2]] == pytest.approx(best)
 
 
+def test_the_papers_score_is_equation_3_per_frame_and_per_phone(tmp_path, caplog):
+    """The n-gram puts "a b" on the best path, though the audio fits "a c" 4 nats better."""
+    nodes = np.array([[0, 1, 1], [1, 2, 2]], "i4")
+    scores = np.array([[-500.0, -300, -296], [0, 0, -9]])
+    lattice = Lattice(PHONES, np.array([0, 0.1, 0.2]), *nodes, np.array([1, 2, 3], "i4"), *scores)
+    index, mapping = indexed(tmp_path / "index", [lattice]), hearing("xyz")
+    (hit,) = search_lattices([(index, mapping)], {"k": [("x", "z")]}, scoring="paper")
+    (x, z), table = mapping.rows("xz", "k"), mapping.probabilities
+    matched = math.log(table[x, 2] * table[z, 4] * table[0, 0] ** 2)
+    assert (hit.start, hit.end) == (100, 100.2)
+    assert hit.score == pytest.approx(4 / 20 + matched / 2)
+
+    older = [(replace(index, shards=(replace(index.shards[0], acoustics=None),)), mapping)]
+    found = [search_lattices(older, {"k": [("x", "z")]}, scoring=s) for s in ("paper", "posterior")]
+    assert found[0] == found[1] != [hit]
+    assert "has no acoustic scores" in caplog.text
+
+
+def test_copied_arcs_keep_their_acoustic_scores_only_if_all_have_them(tmp_path):
+    (shard,) = indexed(tmp_path / "index", [random_lattice(0), random_lattice(1)]).shards
+    header, older = {"phones": PHONES, "ipa": PHONES}, replace(shard, acoustics=None)
+    for second, expected in (shard, shard.acoustics), (older, None):
+        pieces = enumerate([shard.packed(0), second.packed(1)])
+        write_packed(path := tmp_path / str(second is shard), header, shard.entries, pieces)
+        (copy,) = open_lattice_index(path).shards
+        assert np.array_equal(copy.arcs, shard.arcs)
+        assert np.array_equal(copy.acoustics, expected)
+
+
 def hearing(heard):
     """A mapping under which the target phones in `heard` come out as a, b and c."""
     distances = np.full((6, 4), 20.0)
@@ -90,7 +121,7 @@ def planted(path, halves, seconds=0.08):
     return indexed(path, [replace(x, times=np.append(x.times[:-1], 1)) for x in lattices])
 
 
-@pytest.mark.parametrize("scoring", ["ratio", "paper"])
+@pytest.mark.parametrize("scoring", ["ratio", "paper", "posterior"])
 @pytest.mark.parametrize("fusion", [REDUCED, FULL])
 def test_a_keyword_that_only_a_crossing_path_matches(tmp_path, fusion, scoring):
     """Each source hears one half in recording 2. Elsewhere: one half, or both reversed."""
@@ -112,6 +143,8 @@ def test_a_less_informative_source_counts_for_less(tmp_path):
         mappings = [replace(hearing("xyz"), information=value) for value in (0.5, information)]
         sources = list(zip([first, second], mappings, strict=True))
         assert search_lattices(sources, {"k": [tuple("xyz")]})[0].recording == expected
+        equal = search_lattices(sources, {"k": [tuple("xyz")]}, FUSIONS["reduced_unweighted"])
+        assert equal[0].score == pytest.approx(equal[1].score)
 
 
 def test_shards_and_block_sizes_do_not_change_the_hits(tmp_path, monkeypatch):

@@ -96,8 +96,8 @@ def fuse(
     indexes: Sequence[PathLike | list[Path]],
     mappings: Sequence[PathLike] = (),
     *,
-    fusion: Literal["reduced", "full"] = "reduced",
-    scoring: Literal["ratio", "paper"] = "ratio",
+    fusion: Literal["reduced", "full", "reduced_unweighted", "full_unweighted"] = "reduced",
+    scoring: Literal["ratio", "paper", "posterior"] = "ratio",
     **options: Unpack[PronunciationOptions],
 ) -> Searcher:
     """Open several recognisers' lattice indexes of the same recordings, to be searched as one.

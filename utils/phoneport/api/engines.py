@@ -82,13 +82,13 @@ class LatticeEngine:
         mappings: Sequence[Path],
         options: Options,
         fusion: str = "reduced",
-        scoring: Literal["ratio", "paper"] = "ratio",
+        scoring: Literal["ratio", "paper", "posterior"] = "ratio",
     ) -> None:
         """`paths` has the shards of each index."""
         from phoneport.search.lattices.fusion import FUSIONS
         from phoneport.search.lattices.index import KIND, open_lattice_index
         from phoneport.search.lattices.mapping import linguistic_mapping, load_mapping
-        from phoneport.search.lattices.spot import THRESHOLDS
+        from phoneport.search.lattices.spot import THRESHOLDS, possible_scoring
 
         if mappings and len(mappings) != len(paths):
             cause = f"there are {len(paths)} indexes and {len(mappings)} mappings"
@@ -97,8 +97,9 @@ class LatticeEngine:
             raise InputError(f"no fusion {fusion!r}", remedy=f"Choose from {', '.join(FUSIONS)}")
         if scoring not in THRESHOLDS:
             raise InputError(f"no scoring {scoring!r}", remedy=f"Choose {' or '.join(THRESHOLDS)}")
-        self.fusion, self.scoring, self.threshold = FUSIONS[fusion], scoring, THRESHOLDS[scoring]
         indexes = [open_lattice_index(*shards) for shards in paths]
+        scoring = possible_scoring(indexes, scoring)
+        self.fusion, self.scoring, self.threshold = FUSIONS[fusion], scoring, THRESHOLDS[scoring]
         self.lexicon = target = choose_lexicon(options)
         if not mappings and not target.entries:
             # Rules list no phones, so every phone that a source can hear is a target.

@@ -91,11 +91,14 @@ def oracle_errors(lattice: Lattice, reference: Sequence[str]) -> int:
     return fewest_edits(lattice, np.array(lattice.phones, str)[:, None] == np.array(reference, str))
 
 
-def merge_times(lattice: Lattice, step: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def merge_times(
+    lattice: Lattice, step: float, weights: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Make one node of all those in the same `step` seconds, and one arc of those then alike.
 
     Returns the sorted [merged, 3] rows of (end step, start step, label), their summed [merged]
     posteriors, and the row of each of the lattice's [arcs]: -1 if its two ends are now one node.
+    `weights` are the arcs' posteriors, if they are at hand.
     """
     steps = np.floor(lattice.times / step + 1e-6).astype(np.int64)
     starts, ends = steps[lattice.starts], steps[lattice.ends]
@@ -104,4 +107,5 @@ def merge_times(lattice: Lattice, step: float) -> tuple[np.ndarray, np.ndarray, 
     keys = np.ravel_multi_index((ends, starts, lattice.labels + 1), shape)[lasting]
     keys, rows[lasting] = np.unique(keys, return_inverse=True)
     arcs = np.column_stack(np.unravel_index(keys, shape)) - [0, 0, 1]
-    return arcs, np.bincount(rows[lasting], posteriors(lattice)[lasting], len(keys)), rows
+    weights = posteriors(lattice) if weights is None else weights
+    return arcs, np.bincount(rows[lasting], weights[lasting], len(keys)), rows

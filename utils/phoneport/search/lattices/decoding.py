@@ -5,11 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from phoneport.acoustic.decoding.lattice_decoder import LatticeDecoder
 from phoneport.acoustic.features import Features, extract
 from phoneport.acoustic.model import AcousticModel
 from phoneport.formats.audio.pauses import split_at_pauses
 from phoneport.formats.corpus import Utterance
+from phoneport.formats.lattice import Lattice
 from phoneport.formats.stores.store import (
     check_replaceable,
 )
@@ -23,6 +26,14 @@ TEMPERATURE = 2.0
 # Its n-gram is further from the truth than its acoustics, and keeps only this much of its weight.
 _NGRAM_SHARE = 0.625
 _PIECE_SECONDS = 30
+
+
+def _levelled(lattice: Lattice, scores: np.ndarray, model: AcousticModel) -> Lattice:
+    """With each frame's best score taken from the arcs over it, which changes no posterior."""
+    frames = np.round(lattice.times / model.frame_shift).astype(int)
+    so_far = np.append(0, scores.max(axis=1).cumsum(dtype=float))[frames]
+    over = so_far[lattice.ends] - so_far[lattice.starts]
+    return replace(lattice, acoustic=lattice.acoustic - over)
 
 
 def decode_packed(
@@ -46,7 +57,8 @@ def decode_packed(
         first, last = round((piece.start - entry.start) / STEP), entry.last_step
         if row + 1 < len(pieces) and pieces[row + 1][0] == number:
             last = round((pieces[row + 1][1].start - entry.start) / STEP)
-        ends, arcs = pack(decoder(model.scores(features[row])), last - first, min_posterior)
+        scores = model.scores(features[row])
+        ends, arcs = pack(_levelled(decoder(scores), scores, model), last - first, min_posterior)
         return number, (ends + first, arcs)
 
     return progress(thread_map(decode, range(len(pieces))), "lattices", len(pieces))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from phoneport.search.lattices.packing import STEP
 from phoneport.search.normalisation import ZNorm
 from phoneport.search.overlap import without_overlaps
 
+Scoring = Literal["ratio", "paper", "posterior"]
 _FRAME = 0.01
 _DISTRUST = 4.0
 
@@ -22,12 +24,14 @@ _DISTRUST = 4.0
 class Fusion:
     """A path may cross between nodes of two lattices that lie dt <= `frames` frames apart.
 
-    The crossing's log score is -(cost + per_frame * |dt|), with frames of 10 ms.
+    The crossing's log score is -(cost + per_frame * |dt|), with frames of 10 ms. If `weighted`,
+    the score `ratio` applies `source_weights`, which the paper and the union do not have.
     """
 
     cost: float
     per_frame: float
     frames: int
+    weighted: bool = True
 
     def __post_init__(self) -> None:
         limit = round(GAP_STEPS * STEP / _FRAME)
@@ -43,6 +47,7 @@ class Fusion:
 FULL = Fusion(cost=0.5, per_frame=0.4, frames=10)
 REDUCED = Fusion(cost=1.0, per_frame=0.0, frames=3)
 FUSIONS = {"reduced": REDUCED, "full": FULL}
+FUSIONS |= {f"{name}_unweighted": replace(form, weighted=False) for name, form in FUSIONS.items()}
 
 
 def source_weights(mappings: Sequence[Mapping]) -> np.ndarray:

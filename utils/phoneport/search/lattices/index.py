@@ -2,6 +2,7 @@
 
 All utterances lie on one axis of 20 ms steps, with an empty gap after each. A step is a node.
 `counts` [steps] says how many arcs end at each, and `arcs` lists them in that order, packed.
+`acoustics` has their acoustic bytes, unless the index is of a release before 0.4.
 """
 
 import math
@@ -24,6 +25,7 @@ from phoneport.formats.stores.store import (
     read_store,
 )
 from phoneport.search.lattices.packing import (
+    ACOUSTIC_SHIFT,
     STEP,
     Packed,
     unpack,
@@ -60,10 +62,14 @@ class LatticeShard:
     offsets: np.ndarray
     counts: np.ndarray
     arcs: np.ndarray
+    acoustics: np.ndarray | None = None
 
     def packed(self, number: int) -> Packed:
         counts = self.counts[slice(*self.steps[number : number + 2])]
-        arcs = self.arcs[slice(*self.offsets[number : number + 2])]
+        own = slice(*self.offsets[number : number + 2])
+        arcs = self.arcs[own]
+        if self.acoustics is not None:
+            arcs = self.acoustics[own].astype(np.uint64) << ACOUSTIC_SHIFT | arcs
         return np.repeat(np.arange(len(counts)), counts), arcs
 
 
@@ -99,7 +105,7 @@ def _open_shard(path: Path) -> LatticeIndex:
                 raise InputError("is truncated or damaged", path / name, remedy=REMAKE)
         entries = tuple(IndexedUtterance(*entry) for entry in header["utterances"])
         parts = (arrays[name] for name in ("steps", "offsets", "counts", "arcs"))
-        shard = LatticeShard(path, entries, *parts)
+        shard = LatticeShard(path, entries, *parts, arrays.get("acoustics"))
         if len(entries) + 1 == len(shard.steps):
             return LatticeIndex(tuple(header["phones"]), tuple(header["ipa"]), (shard,))
     except (KeyError, TypeError):

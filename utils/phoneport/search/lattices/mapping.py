@@ -49,9 +49,9 @@ class Mapping:
             )
         return np.array([self._row[phone] for phone in phones], np.int64)
 
-    def factors(self) -> np.ndarray:
-        """What each event multiplies a path by: its probability over the background's."""
-        factors = self.probabilities / np.append(1, self.background)
+    def factors(self, ratios: bool = True) -> np.ndarray:
+        """What each event multiplies a path by: its probability, as a ratio to the background's."""
+        factors = self.probabilities / (np.append(1, self.background) if ratios else 1)
         factors[1:] *= factors[0, 0]
         return np.asarray(factors)
 

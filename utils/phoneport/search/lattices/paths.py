@@ -16,6 +16,7 @@ from phoneport.search.lattices.packing import (
     COST_MASK,
     LENGTH_MASK,
     LENGTH_SHIFT,
+    LIKELIHOODS,
     PHONE_SHIFT,
     POSTERIORS,
 )
@@ -97,11 +98,14 @@ def sum_paths(block: Block, query: Query) -> np.ndarray:
 
 
 @njit(cache=True, nogil=True)
-def best_paths(block: Block, query: Query, first: int, last: int) -> np.ndarray:
+def best_paths(
+    block: Block, query: Query, first: int, last: int, acoustic: bool = False
+) -> np.ndarray:
     """[last - first, 3] the best match that ends at each of these steps and starts in them.
 
     The columns are its weight (0 if there is none), the part of that weight that is not the
-    mapping's, and the step at which it starts.
+    mapping's, and the step at which it starts. If `acoustic`, the arcs' low bytes are likelihoods
+    and not posteriors: nodes divide by nothing, and a crossing counts as the mapping's.
     """
     sources, length, reach = len(block.offsets), query.matches.shape[1], len(query.crossings) - 1
     # Tokens are rows of those three, in runs of `width`: one run for each step of the ring and
@@ -118,7 +122,7 @@ def best_paths(block: Block, query: Query, first: int, last: int) -> np.ndarray:
     def entry(step: int, source: int) -> int:
         return (step % _RING * sources + source) * width
 
-    through = np.zeros(sources)
+    through, weights = np.zeros(sources), LIKELIHOODS if acoustic else POSTERIORS
     for t in range(first - reach, last):
         for s in range(sources):
             ahead, here, deleted = entry(t + reach, s), arrivals + s * width, 1.0
@@ -130,7 +134,7 @@ def best_paths(block: Block, query: Query, first: int, last: int) -> np.ndarray:
                 continue
             for a in range(block.offsets[s, t], block.offsets[s, t + 1]):
                 arc = block.arcs[a]
-                weight, span = POSTERIORS[arc & COST_MASK], arc >> LENGTH_SHIFT & LENGTH_MASK
+                weight, span = weights[arc & COST_MASK], arc >> LENGTH_SHIFT & LENGTH_MASK
                 through[s] += weight
                 if span <= min(LONGEST_ARC, t - first):
                     row, before = query.first_row[s] + (arc >> PHONE_SHIFT), entry(t - span, s)
@@ -144,8 +148,11 @@ def best_paths(block: Block, query: Query, first: int, last: int) -> np.ndarray:
         for s in range(sources):
             for other in range(sources if through[s] else 0):
                 for gap in range(-reach, reach + 1) if other != s else range(0, 1):
-                    factor = query.crossings[abs(gap)] if other != s else 1 / through[s]
+                    crossing = query.crossings[abs(gap)] if other != s else 1.0
+                    mapped, heard = crossing, 1.0
+                    if not acoustic:
+                        mapped, heard = 1.0, crossing if other != s else 1 / through[s]
                     there = entry(t + gap, other)
                     for k in range(1, length):
-                        offer(there + k, arrivals + s * width + k, 1.0, factor, t)
+                        offer(there + k, arrivals + s * width + k, mapped, heard, t)
     return tokens[out:]

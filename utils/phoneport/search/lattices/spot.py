@@ -1,11 +1,12 @@
 """Keyword search in the lattices of one source recogniser, or of several fused."""
 
+import logging
 import math
 from collections import abc
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, groupby, pairwise, product
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -14,16 +15,16 @@ from phoneport.errors import InputError
 from phoneport.formats.keywords.hits import Hit
 from phoneport.parallel import progress, thread_map
 from phoneport.phones.lexicon import Pronunciation
-from phoneport.search.lattices.fusion import REDUCED, Fusion, source_weights
+from phoneport.search.lattices.fusion import REDUCED, Fusion, Scoring, source_weights
 from phoneport.search.lattices.index import LatticeIndex, LatticeShard
 from phoneport.search.lattices.mapping import Mapping
-from phoneport.search.lattices.packing import STEP
+from phoneport.search.lattices.packing import COST_MASK, STEP
 from phoneport.search.lattices.paths import Block, Query, best_paths, sum_paths
 from phoneport.search.normalisation import above_false_alarms
 from phoneport.search.overlap import without_overlaps
 
-Scoring = Literal["ratio", "paper"]
-THRESHOLDS = {"ratio": 2.0, "paper": 1.0}
+log = logging.getLogger(__name__)
+THRESHOLDS = {"ratio": 2.0, "paper": -1.5, "posterior": 1.0}
 MAX_KEYWORD_PHONES = 64
 # A pronunciation gets this many candidates, and this many more for each hour.
 _CANDIDATES, _CANDIDATES_AN_HOUR = 60, 90
@@ -43,9 +44,15 @@ class Stretch:
     first: int
     last: int
 
-    def read(self) -> Block:
+    def read(self, acoustic: bool = False) -> Block:
+        """If `acoustic`, each arc has its acoustic score in the place of its posterior."""
         steps = slice(*self.shards[0].steps[[self.first, self.last]])
-        arcs = [s.arcs[s.offsets[self.first] : s.offsets[self.last]] for s in self.shards]
+        arcs = []
+        for shard in self.shards:
+            own = slice(*shard.offsets[[self.first, self.last]])
+            arcs.append(shard.arcs[own])
+            if acoustic and shard.acoustics is not None:
+                arcs[-1] = arcs[-1] & ~np.uint32(COST_MASK) | shard.acoustics[own]
         counts = np.zeros((len(arcs), steps.stop - steps.start + 1), np.int64)
         counts[:, 1:] = [shard.counts[steps] for shard in self.shards]
         return Block(counts.cumsum().reshape(counts.shape), np.concatenate(arcs))
@@ -79,12 +86,14 @@ def make_query(
     fusion: Fusion,
     name: str,
     weigh: bool = True,
+    ratios: bool = True,
 ) -> Query:
     if not 0 < len(phones) <= MAX_KEYWORD_PHONES:
         cause = f"keyword {name[:60]!r} has {len(phones)} phones"
         raise InputError(cause, remedy=f"Search for 1 to {MAX_KEYWORD_PHONES} phones at a time")
     tables = [
-        mapping.factors()[np.append(0, mapping.rows(phones, repr(name)))] for mapping in mappings
+        mapping.factors(ratios)[np.append(0, mapping.rows(phones, repr(name)))]
+        for mapping in mappings
     ]
     weights = source_weights(mappings) if weigh else np.ones(len(mappings))
     side_by_side = np.hstack([w * table[:, 1:] for w, table in zip(weights, tables, strict=True)])
@@ -118,10 +127,11 @@ def _scan(block: Block, query: Query, scoring: Scoring) -> tuple[np.ndarray, np.
     if scoring == "ratio":
         curve = sum_paths(block, query).sum(axis=0)
     else:
-        weight, heard, start = best_paths(block, query, 0, block.offsets.shape[1] - 1).T
+        acoustic, steps = scoring == "paper", block.offsets.shape[1] - 1
+        weight, heard, start = best_paths(block, query, 0, steps, acoustic).T
         curve, ends = np.zeros(len(weight)), np.flatnonzero(weight)
         frames = (ends - start[ends]) * STEP * 100
-        curve[ends] = heard[ends] ** (_ACOUSTIC_SCALE / frames)
+        curve[ends] = heard[ends] ** ((1 if acoustic else _ACOUSTIC_SCALE) / frames)
         curve[ends] *= (weight[ends] / heard[ends]) ** (1 / query.matches.shape[1])
     ends = _peaks(curve, _PEAK_DISTANCE)
     return ends, np.log(curve[ends])
@@ -144,7 +154,7 @@ def _candidates(
 
     def scan(job: tuple[int, range]) -> list[tuple[int, np.ndarray]]:
         number, own = job
-        block = stretches[number].read()
+        block = stretches[number].read(scoring == "paper")
         peaks = ((q, *_scan(block, queries[q], scoring)) for q in own)
         return [(q, np.column_stack([np.full(len(e), number), e, s])) for q, e, s in peaks]
 
@@ -161,6 +171,15 @@ def _candidates(
     return [best(np.vstack(rows)) for rows in found]
 
 
+def possible_scoring(indexes: Sequence[LatticeIndex], scoring: Scoring) -> Scoring:
+    for shard in (shard for index in indexes for shard in index.shards):
+        if scoring == "paper" and shard.acoustics is None:
+            cause = "has no acoustic scores, so posteriors stand in for them"
+            log.warning("%s %s. Index the recordings into a new folder", shard.path, cause)
+            return "posterior"
+    return scoring
+
+
 def search_lattices(
     sources: Sequence[tuple[LatticeIndex, Mapping]],
     keywords: abc.Mapping[str, Sequence[Pronunciation]],
@@ -173,20 +192,24 @@ def search_lattices(
 
     Several sources are fused. A hit's `decision` says whether its score reaches `threshold`;
     without `keep_all`, no time goes into finding where the others start.
-    "ratio" sums likelihood ratios over all matches and normalises them for each keyword;
-    "paper" scores the best match as Bar-Yosef et al. do.
+    "paper" takes the best match by Bar-Yosef's equation 3, and adds its acoustic log score per
+    frame to its mapping log score per phone. "posterior" does so with posteriors and likelihood
+    ratios. "ratio" sums those over all matches and normalises them for each keyword.
     """
     if scoring not in THRESHOLDS or not sources:
         raise InputError(f"searching needs a source, and a scoring among {', '.join(THRESHOLDS)}")
-    threshold = THRESHOLDS[scoring] if threshold is None else threshold
+    scoring = possible_scoring([index for index, _ in sources], scoring)
+    threshold, acoustic = (
+        THRESHOLDS[scoring] if threshold is None else threshold,
+        scoring == "paper",
+    )
     for index, mapping in sources:
         mapping.check_source(index)
     stretches = list(stretches_of([index for index, _ in sources]))
     mappings, hours = [mapping for _, mapping in sources], sources[0][0].seconds / 3600
     ways = [(name, phones) for name, own in keywords.items() for phones in own]
-    queries = [
-        make_query(mappings, phones, fusion, name, scoring == "ratio") for name, phones in ways
-    ]
+    weigh = fusion.weighted and scoring == "ratio"
+    queries = [make_query(mappings, way, fusion, name, weigh, not acoustic) for name, way in ways]
     candidates, limit = [], round(_CANDIDATES + _CANDIDATES_AN_HOUR * hours)
     for q, rows in enumerate(_candidates(stretches, queries, scoring, limit)):
         if scoring == "ratio" and len(rows):
@@ -196,10 +219,10 @@ def search_lattices(
 
     def locate(own: list[_Candidate]) -> list[Hit]:
         stretch, hits = stretches[own[0].stretch], []
-        block = stretch.read()
+        block = stretch.read(acoustic)
         for _, q, end, score in own:
             first = max(end - _STEPS_PER_PHONE * (len(ways[q][1]) + 2), 0)
-            weight, _, start = best_paths(block, queries[q], first, end + 1)[-1]
+            weight, _, start = best_paths(block, queries[q], first, end + 1, acoustic)[-1]
             if weight:
                 hits.append(stretch.hit(ways[q][0], int(start), end, score))
         return hits

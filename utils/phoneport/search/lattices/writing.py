@@ -1,10 +1,10 @@
 """Storing packed arcs, or another recogniser's lattices, as a lattice index."""
 
-import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,13 @@ from phoneport.formats.stores.store import (
     write_store,
 )
 from phoneport.search.lattices.index import GAP_STEPS, KIND, IndexedUtterance
-from phoneport.search.lattices.packing import MAX_PHONES, MIN_POSTERIOR, Packed, pack
+from phoneport.search.lattices.packing import (
+    ACOUSTIC_SHIFT,
+    MAX_PHONES,
+    MIN_POSTERIOR,
+    Packed,
+    pack,
+)
 
 
 def write_packed(
@@ -32,16 +38,21 @@ def write_packed(
         raise InputError(f"a lattice index holds at most {MAX_PHONES} phones", path)
     steps = np.cumsum([0, *(entry.last_step + 1 + GAP_STEPS for entry in entries)])
     sizes = np.zeros(len(entries) + 1, np.int64)
-    with tempfile.TemporaryFile() as arc_file, tempfile.TemporaryFile() as count_file:
+    with TemporaryFile() as arc_file, TemporaryFile() as count_file, TemporaryFile() as heard_file:
         for number, own in groupby(pieces, key=lambda piece: piece[0]):
             counts = np.zeros(steps[number + 1] - steps[number], np.uint16)
             for _, (ends, arcs) in own:
                 np.add.at(counts, ends, np.uint16(1))
-                arc_file.write(arcs.tobytes())
+                arc_file.write(arcs.astype(np.uint32).tobytes())
+                if arcs.dtype == np.uint64:
+                    heard_file.write((arcs >> ACOUSTIC_SHIFT).astype(np.uint8).tobytes())
             count_file.write(counts.tobytes())
             sizes[number + 1] = counts.sum()
         arrays = {"steps": steps, "offsets": np.cumsum(sizes)}
-        for name, file, kind in [("arcs", arc_file, np.uint32), ("counts", count_file, np.uint16)]:
+        files = [("arcs", arc_file, np.uint32), ("counts", count_file, np.uint16)]
+        if heard_file.tell() == sizes.sum():  # arcs copied from an index may lack the byte
+            files.append(("acoustics", heard_file, np.uint8))
+        for name, file, kind in files:
             file.flush()
             arrays[name] = np.memmap(file, kind, "r") if file.tell() else np.zeros(0, kind)
         write_store(path, KIND, header | {"utterances": entries}, arrays)

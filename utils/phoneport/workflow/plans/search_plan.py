@@ -20,8 +20,14 @@ MAPPING_NAMES = {
     "kl": "KL mapping",
     "learnt": "learnt mapping",
     "learnt_from_kl": "mapping learnt from KL",
+    "best_path": "mapping learnt from best paths",
+    "best_path_from_kl": "mapping learnt from KL and best paths",
 }
-TABLES = {"ratio": "Keyword search", "paper": "Keyword search with the paper's score"}
+TABLES = {
+    "ratio": "Keyword search",
+    "paper": "Keyword search with the paper's score",
+    "posterior": "Keyword search with the best match's posterior",
+}
 
 
 @dataclass(frozen=True)
@@ -85,7 +91,10 @@ class SearchPlan:
     def systems(self, scoring: str) -> list[tuple[str, str]]:
         """(name in the table, folder of hits) for each system to be scored."""
         names = {f"alone-{name}": f"{self.label(name)} alone" for name in self.recognisers}
-        fused = {f"fusion-{form}": f"lattice fusion, {form}" for form in self.settings["fusions"]}
+        forms = self.settings["fusions"]
+        if scoring != "ratio":  # which alone weights its sources
+            forms = [form.removesuffix("_unweighted") for form in forms]
+        fused = {f"fusion-{form}": f"lattice fusion, {form.replace('_', ', ')}" for form in forms}
         compared = next(iter(names))
         if len(names) > 1:
             names |= {"union": "union with Z-norm", **fused}
