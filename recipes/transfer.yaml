@@ -3,4 +3,8 @@ targets: [cs]
 sources: [en, es, fr, it, nl, ru]
 transfer:
   minutes: [1, 5]
-  alphas: [0.03, 0.1, 0.3, 1]
+  alphas: [0.03, 0.3]
+  variants:
+    - {gaussians: 2, centred: false}  # as published
+    - {gaussians: target}
+    - {gaussians: pooled}

@@ -15,5 +15,5 @@ properties:
     type: array
     minItems: 1
     uniqueItems: true
-    items: {enum: [transfer, scratch, boot, map, map_full]}
+    items: {enum: [transfer, scratch, boot, boot_2, map, map_full]}
     default: [transfer, scratch, boot, map, map_full]

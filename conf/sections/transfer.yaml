@@ -21,3 +21,21 @@ properties:
     description: Into how many groups all phones are clustered; by default, one per target phone.
     type: integer
     minimum: 1
+  variants:
+    description: Each gets its own rows. The paper's has a number of Gaussians, and is not centred.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items:
+      type: object
+      additionalProperties: false
+      properties:
+        gaussians:
+          description: So many in each state, or by the target's frames, or by the borrowed ones too.
+          anyOf: [{type: integer, minimum: 1, maximum: 64}, {enum: [target, pooled]}]
+          default: target
+        centred:
+          description: Distances between the languages are less their dissimilarity.
+          type: boolean
+          default: true
+    default: [{}]

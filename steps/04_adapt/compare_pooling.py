@@ -18,8 +18,8 @@ from phoneport.workflow.trials import Cut, Trial, accuracies, cut_words
 
 COLUMNS = ("own", "pooled", "own + LDA", "pooled + LDA")
 NOTE = (
-    "Isolated words are the commonest test words of four phones or more, cut out of their "
-    "sentences by an automatic alignment with the language's own model."
+    "Where a test set has sentences, its isolated words are the commonest of four phones or more, "
+    "cut out by an automatic alignment with the language's own model."
 )
 
 

@@ -3,11 +3,12 @@
 The seeds are made from SPARSE, and adapted on the utterances of DATA that SPARSE lacks.
 """
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from phoneport.acoustic.porting.seeds import SEEDS, STEPS, Seeds
+from phoneport.acoustic.porting.seeds import PLAIN_SEEDS, SEEDS, STEPS, Seeds
 from phoneport.acoustic.storage import load_gmm
 from phoneport.acoustic.training_set import TrainingSet, estimate_ngram
 from phoneport.errors import InputError
@@ -23,9 +24,12 @@ NAMES = {
     "knowledge": "knowledge-based",
     "emd_phone": "EMD, phonetic",
     "emd_state": "EMD, sub-phonetic",
+    "emd_phone_plain": "EMD, phonetic, as published",
+    "emd_state_plain": "EMD, sub-phonetic, as published",
     "retrain": "re-training",
     "mllr": "MLLR",
 }
+MAPPINGS = {"matched": SEEDS[2:], "plain": PLAIN_SEEDS}
 
 
 def speaker_folds(heard: Sequence[TrainingSet], test: TrainingSet) -> Iterator[list[TrainingSet]]:
@@ -44,10 +48,10 @@ def speaker_folds(heard: Sequence[TrainingSet], test: TrainingSet) -> Iterator[l
         yield [*others, test.subset(examples)]
 
 
-def seed_table(seeds: Seeds) -> str:
+def seed_table(seeds: Seeds, names: Sequence[str] = SEEDS[1:]) -> str:
     """The source phones behind each target phone."""
-    donors = [getattr(seeds, name).made["seeds"] for name in SEEDS[1:]]
-    rows = [("phone", *SEEDS[1:]), *((p, *(chosen[p] for chosen in donors)) for p in donors[0])]
+    donors = [getattr(seeds, name).made["seeds"] for name in names]
+    rows = [("phone", *names), *((p, *(chosen[p] for chosen in donors)) for p in donors[0])]
     return "".join("\t".join(row) + "\n" for row in rows)
 
 
@@ -55,8 +59,12 @@ def seed_table(seeds: Seeds) -> str:
 def main() -> None:
     parser = step_parser(__doc__, "--language source sparse data dev test lexicon decoded findings")
     parser.add_argument("--leave-one-speaker-out", action="store_true")
+    parser.add_argument(
+        "--distances", type=json.loads, default=["matched"], help='JSON: "matched", "plain" or both'
+    )
     args = parser.parse_args()
 
+    compared = [*SEEDS[:2], *(seed for kind in args.distances for seed in MAPPINGS[kind])]
     source, lexicon = load_gmm(args.source), load_lexicon(args.lexicon)
     sparse, data, dev, test = (
         load_training_set(folder, lexicon, source.front_end)
@@ -67,8 +75,9 @@ def main() -> None:
     phrases = sorted({example.utterance.words or () for example in test.examples})
     grammar = phrase_network(phrases)
     note = (
-        f"Seeds come from {sparse.minutes:.1f} minutes of the target, and are adapted on "
-        f"{data.minutes:.1f} other minutes. The grammar is the test set's {len(phrases):,} phrases."
+        f"Seeds come from {sparse.minutes:.1f} minutes of {args.language or 'the target'}, and are "
+        f"adapted on {data.minutes:.1f} other minutes. The grammar is the test set's "
+        f"{len(phrases):,} phrases."
     ) + " Each test speaker is left out of both, and of the dev data." * args.leave_one_speaker_out
 
     references = {
@@ -85,10 +94,10 @@ def main() -> None:
         raise InputError(cause, args.data, remedy=remedy)
     for number, (sparse, data, dev, test) in enumerate(folds, 1):
         seeds = Seeds(source, sparse)
-        write_text(args.decoded / f"seeds.{number}.tsv", seed_table(seeds))
+        write_text(args.decoded / f"seeds.{number}.tsv", seed_table(seeds, compared[1:]))
         transcripts = (example.transcript for example in sparse.examples + data.examples)
         bigram = estimate_ngram(transcripts, sparse.phones)
-        for seed in SEEDS:
+        for seed in compared:
             for step, adapt in STEPS.items():
                 model = replace(adapt(getattr(seeds, seed), data), ngram=bigram)
                 trial = Trial.tuned(model, dev.examples, test.examples)
@@ -101,6 +110,7 @@ def main() -> None:
         labels = {"table": tables[measure], "language": args.language, "measure": measure}
         labels |= {"system": NAMES[seed], "condition": NAMES[step]}
         results.append(score(args.decoded, references[measure], said, **labels))
+    shown = seeds.distances if args.distances[0] == "matched" else seeds.plain_distances
     distances = HeatMap(
         f"Earth Mover's Distance, {args.language}",
         "target phone",
@@ -108,6 +118,6 @@ def main() -> None:
         "distance",
         seeds.sparse.phones[1:],
         source.phones[1:],
-        seeds.distances[1:, 1:].sum(axis=2).tolist(),
+        shown[1:, 1:].sum(axis=2).tolist(),
     )
     write_findings(args.findings, Findings(results, heat_maps=[distances], notes=[note]))

@@ -26,7 +26,7 @@ rule compare_seeds:
     resources:
         mem_mb=1500,
     params:
-        options=options(leave_one_speaker_out=SEED_MAPPING["leave_one_speaker_out"]),
+        options=options({key: SEED_MAPPING[key] for key in ("leave_one_speaker_out", "distances")}),
         language=target_language(config),
     shell:
         step("04_adapt/compare_seeds.py", "{params} {input} {output}")

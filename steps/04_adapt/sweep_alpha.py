@@ -2,15 +2,17 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from phoneport.acoustic.decoding.align import align
+from phoneport.acoustic.decoding.phone_loop import tune_weights
 from phoneport.acoustic.gmm.model import GmmModel
 from phoneport.acoustic.model import AcousticModel
-from phoneport.acoustic.porting.instance_transfer import Transfer, source_tokens
+from phoneport.acoustic.porting.instance_transfer import Sizes, Transfer, source_tokens
 from phoneport.acoustic.storage import load_gmm
 from phoneport.formats.stores.atomic import write_text
 from phoneport.scoring.bootstrap import ratio_interval
@@ -27,6 +29,13 @@ NOTE = (
     "is over speech frames, labelled by an automatic alignment with a model of all the target's "
     "training speech."
 )
+
+
+def variant_names(gaussians: Sizes = "target", centred: bool = True) -> tuple[str, str]:
+    """What a variant adds to the name of its target-only row, and to the names of the others."""
+    fixed = f", {gaussians} Gaussians" if isinstance(gaussians, int) else ""
+    sizes = ", pooled sizes" if gaussians == "pooled" else fixed
+    return fixed, sizes if centred else f"{sizes}, plain clusters"
 
 
 def frame_accuracy(
@@ -55,6 +64,7 @@ def main() -> None:
     add = parser.add_argument
     add("--alphas", type=json.loads, default=[0.1, 0.3, 1], help="a JSON list; 0 is always added")
     add("--clusters", type=int, default=0, help="default: one per target phone")
+    add("--variants", type=json.loads, default=[{}], help="JSON, as the recipe's key")
     add("--aligner", required=True, metavar="MODEL", help="a target model, to label test frames")
     add("--source-data", nargs="+", type=Path, required=True, metavar="DATA LEXICON")
     add("--data", nargs="+", type=Path, required=True, help="amounts of target speech")
@@ -73,15 +83,28 @@ def main() -> None:
     for folder in args.data:
         data = load_training_set(folder, lexicon, source.front_end)
         amount = f"{training_minutes(folder):g} min"
-        transfer = Transfer.prepare(source, tokens, data, args.clusters)
-        write_text(args.decoded / f"clusters.{folder.name}.tsv", cluster_table(transfer, source))
         chosen: dict[str, AcousticModel] = {}
-        for criterion, name in CRITERIA.items():
-            trials = [Trial.tuned(transfer.train(criterion, alpha), dev, dev) for alpha in alphas]
-            rates = [count_errors(true_phones(dev), trial.phones()).rate for trial in trials]
-            curves[f"{name}, {amount}"] = (alphas, rates)
-            best = trials[1 + int(np.argmin(rates[1:]))]
-            chosen |= {"target only": trials[0].model, name: best.model}
+        for variant in args.variants:
+            transfer = Transfer.prepare(source, tokens, data, args.clusters, **variant)
+            kind = "" if variant.get("centred", True) else ".plain"
+            clusters = cluster_table(transfer, source)
+            write_text(args.decoded / f"clusters.{folder.name}{kind}.tsv", clusters)
+            fixed, suffix = variant_names(**variant)
+            if (alone := f"target only{fixed}") not in chosen:
+                chosen[alone] = tune_weights(transfer.ml(0), dev)
+            for criterion, name in CRITERIA.items():
+                models = [chosen[alone]]
+                for alpha in alphas[1:]:
+                    # The walk is short from the weights of the last alpha.
+                    near = {key: getattr(models[-1], key) for key in ("lm_weight", "phone_penalty")}
+                    models.append(
+                        tune_weights(replace(transfer.train(criterion, alpha), **near), dev)
+                    )
+                rates = [
+                    count_errors(true_phones(dev), Trial(m, dev).phones()).rate for m in models
+                ]
+                curves[f"{name}{suffix}, {amount}"] = (alphas, rates)
+                chosen[name + suffix] = models[1 + int(np.argmin(rates[1:]))]
         for name, model in chosen.items():
             trial, table = Trial(model, test), f"Transfer learning with {amount}"
             labels = {"table": table, "language": args.language, "system": name, "condition": ""}

@@ -2,6 +2,7 @@ METHOD_NAMES = {
     "transfer": "direct transfer",
     "scratch": "SCRATCH",
     "boot": "BOOT",
+    "boot_2": "BOOT, 2 iterations",
     "map": "MAP, means",
     "map_full": "MAP, all parameters",
 }

@@ -1,15 +1,19 @@
 """The steps of the multilingual, seed_mapping and transfer recipes, on synthetic languages."""
 
 import runpy
+import shutil
 from dataclasses import replace
 
 import pytest
 
 from phoneport.acoustic.storage import load_model
 from phoneport.errors import InputError
+from phoneport.formats.kaldi.data_dir import read_kaldi_dir, write_kaldi_dir
 from phoneport.scoring.results import read_findings
-from phoneport.workflow import ROOT
+from phoneport.workflow import ROOT, SPLITS
+from phoneport.workflow.corpora.data_dirs import read_durations
 from phoneport.workflow.inputs import load_lexicon, load_training_set
+from phoneport.workflow.trials import cut_words
 
 NEW = ["new/dev", "new/test", "new.data/lexicon.json"]
 
@@ -59,12 +63,43 @@ def test_multilingual_tables(work, step):
     assert table["two", "direct", "phone accuracy %"] < table["two", "BOOT", "phone accuracy %"]
     assert table["phone accuracy", "direct", "Pearson's r"] < -0.5
 
+    settings = ["--boot-iterations=[2, 3]", '--tasks=["words"]', "--aligner=new.model", "two.model"]
+    step("04_adapt/compare_amounts.py", "--data", "new/small", *settings, *NEW, "heard", "1.json")
+    table = {row: value for (row, _, _), value in values(work / "1.json").items()}
+    assert list(table) == ["SCRATCH", "direct", "BOOT, 2 iterations", "BOOT, 3 iterations", "MAP"]
+    assert table["BOOT, 2 iterations"] > 90
+
+
+def test_clips_of_one_word_are_tested_whole(work):
+    data = load_training_set(work / "new/test", load_lexicon(work / NEW[2]))
+    clips = [
+        replace(e, transcript=e.transcript[:1], utterance=replace(e.utterance, words=(word,)))
+        for e in data.examples
+        for word in e.utterance.words[:1]
+    ]
+    cuts = cut_words(load_model("new.model"), clips, 60)
+    assert [(cut.first, cut.last) for cut in cuts] == [(0, e.frames) for e in clips]
+
+
+def test_a_portion_keeps_its_test_speakers_out_and_its_minutes_down(work, step, tmp_path):
+    whole = shutil.copytree(work / "new.data", tmp_path / "whole")
+    for split in ("train", "dev"):
+        said = enumerate(read_kaldi_dir(whole / split).utterances)
+        write_kaldi_dir(whole / split, (replace(u, speaker="abc"[n % 3]) for n, u in said))
+    step("01_data/portion.py --test-speakers=1 --train-minutes=0.2", whole, tmp_path / "part")
+    train, dev, test = (read_kaldi_dir(tmp_path / "part" / s).utterances for s in SPLITS)
+    (held,) = {u.speaker for u in test}
+    assert {u.speaker for u in (*train, *dev)} == set("abc") - {held}
+    assert 12 <= sum(read_durations(tmp_path / "part/train").values()) < 15
+    with pytest.raises(InputError, match="has 3 speakers"):
+        step("01_data/portion.py --test-speakers=3", whole, tmp_path / "none")
+
 
 def test_seed_tables(work, step):
     arguments = ["two.model", "new/small", "new/train", *NEW, "seeds", "seeds.json"]
-    step("04_adapt/compare_seeds.py", *arguments)
+    step("04_adapt/compare_seeds.py", '--distances=["plain", "matched"]', *arguments)
     table = values(work / "seeds.json")
-    assert len(table) == 16
+    assert len(table) == 24
     assert table["knowledge-based", "re-training", "WER %"] == 0
     assert table["EMD, sub-phonetic", "re-training", "PER %"] < 15
     assert "ɛ\te\te\t" in (work / "seeds/seeds.1.tsv").read_text("utf-8")
@@ -90,7 +125,8 @@ def test_no_fold_hears_its_test_speaker(work):
 def test_transfer_tables(work, step):
     source = ["--source-data", "two/train", "two.data/lexicon.json", "--source=two.model"]
     target = ["--data", "new/small", "--aligner=new.model", "--alphas=[0.1]", *NEW]
-    step("04_adapt/sweep_alpha.py", *source, *target, "swept", "swept.json")
+    variants = '--variants=[{}, {"gaussians": 2, "centred": false}]'
+    step("04_adapt/sweep_alpha.py", variants, *source, *target, "swept", "swept.json")
     table = values(work / "swept.json")
     assert (
         table["ML transfer, 0.2 min", "0", "PER %"]
@@ -98,4 +134,5 @@ def test_transfer_tables(work, step):
     )
     assert [table[row, "", "alpha"] for row in ("target only", "ML transfer")] == [0, 0.1]
     assert table["ML-MMI transfer", "", "frame accuracy %"] > 80
+    assert table["ML transfer, 2 Gaussians, plain clusters", "", "frame accuracy %"] > 80
     assert "ɛ\te\n" in (work / "swept/clusters.small.tsv").read_text("utf-8")

@@ -11,6 +11,7 @@ from scipy.stats import norm
 
 from phoneport.acoustic.gmm.mixtures import Mixtures, Statistics
 from phoneport.acoustic.gmm.monophones import align_pdfs, viterbi_train
+from phoneport.acoustic.porting.boot_map import boot
 from phoneport.acoustic.porting.dissimilarity import (
     dissimilarity,
     furthest_neighbour,
@@ -18,14 +19,11 @@ from phoneport.acoustic.porting.dissimilarity import (
     rank_sources,
     similar_phones,
 )
-from phoneport.acoustic.porting.instance_transfer import (
-    Transfer,
-    extended_baum_welch,
-    least_damping,
-    mmi_statistics,
-)
+from phoneport.acoustic.porting.instance_transfer import Transfer
+from phoneport.acoustic.porting.mmi import extended_baum_welch, least_damping, mmi_statistics
 from phoneport.acoustic.porting.tokens import collect_tokens, draw_tokens, token_scores
 from phoneport.errors import InputError
+from phoneport.phones.lexicon import Lexicon
 
 
 def shifted(means, by):
@@ -79,6 +77,9 @@ def test_similar_phones_go_by_sound_even_across_a_channel():
     ours, theirs = true_model(target), true_model(source)
     similar = similar_phones(ours, draw_tokens(ours, each=30), theirs, draw_tokens(theirs, each=30))
     assert ["".join(np.array(theirs.phones)[row]) for row in similar] == ["<sil>", "pt", "s", "k"]
+    far = true_model(shifted(source, 20))
+    sides = (ours, draw_tokens(ours, each=30), far, draw_tokens(far, each=30))
+    assert not similar_phones(*sides, centred=False)[1:].any()
 
 
 def test_drawn_tokens_have_the_moments_of_their_mixtures():
@@ -131,6 +132,30 @@ def test_ml_transfer_weighs_each_class_by_alpha_whatever_its_frame_count(transfe
     source = np.array([tokens.frames[classes == pdf].mean(axis=0) for pdf in range(21)])
     expected = (centres(transfer.ml(0)) + 0.5 * source) / 1.5
     assert centres(transfer.ml(0.5)) == pytest.approx(expected, abs=0.01)
+
+
+def test_mixture_sizes_follow_the_target_or_the_borrowed_frames_or_a_number(transfer):
+    assert np.array_equal(transfer.ml(3, 1).mixtures.sizes, transfer.base.mixtures.sizes)
+    pooled = replace(transfer, gaussians="pooled")
+    assert np.array_equal(pooled.ml(0, 1).mixtures.sizes, transfer.base.mixtures.sizes)
+    assert pooled.mmi(3, 1).mixtures.sizes.sum() > 2 * transfer.base.mixtures.sizes.sum()
+    assert set(replace(transfer, gaussians=3).ml(0.1, 1).mixtures.sizes) == {3}
+
+
+def test_a_phone_that_the_target_never_says_is_learnt_from_source_speech():
+    means = sounds("aiuk")
+    source, data = true_model(means), speech({p: m for p, m in means.items() if p != "k"})
+    data = replace(data, lexicon=Lexicon({**data.lexicon.entries, "never": (("k",),)}))
+    tokens = draw_tokens(true_model(means | {"k": means["k"] + 1}))
+    model = Transfer.prepare(source, tokens, data).ml(0.1, 2)
+    first = 3 * model.phone_ids["k"]
+    learnt = model.mixtures.select(range(first, first + 3)).means
+    assert learnt == pytest.approx(means["k"] + 1, abs=0.25)
+
+
+def test_boot_runs_as_many_iterations_as_it_is_given(transfer):
+    assert len(transfer.base.made["log_likelihoods"]) == 15
+    assert len(boot(transfer.base, transfer.data, 2).made["log_likelihoods"]) == 2
 
 
 def test_mmi_statistics_are_the_gradient_of_the_log_posterior():

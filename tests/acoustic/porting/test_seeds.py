@@ -72,6 +72,10 @@ def test_seeds_follow_the_sound_or_the_symbol():
     assert seeds.emd_phone.made["seeds"] == same | {"a": "i", "i": "a", "k": "t"}
     assert seeds.emd_state.made["seeds"]["k"] == "p t t"
     assert np.array_equal(seeds.emd_state.mixtures.means[9:12], hybrid)
+    assert seeds.plain_distances[1:].min() > 5 * seeds.distances[1:].min()
+    seeds = Seeds(true_model(source), data)
+    seeds.sparse = sparse
+    assert seeds.emd_state_plain.made["seeds"]["k"] == "p t t"
 
 
 def statistics_at(means, counts):

@@ -41,12 +41,11 @@ def _from_seed(seed: str, step: str) -> Method:
     return lambda source, data, _: seeds.adapt_seed(source, data, seed, step)
 
 
-def _pooling(criterion: str) -> Method:
+def _pooling(criterion: str, gaussians: instance_transfer.Sizes = "target") -> Method:
     def run(source: GmmModel, data: TrainingSet, given: Options) -> GmmModel:
         tokens = instance_transfer.source_tokens(source, given.source_data, given.seed)
-        return instance_transfer.Transfer.prepare(source, tokens, data).train(
-            criterion, given.alpha
-        )
+        transfer = instance_transfer.Transfer.prepare(source, tokens, data, gaussians=gaussians)
+        return transfer.train(criterion, given.alpha)
 
     return run
 
@@ -61,16 +60,19 @@ GMM_METHODS: dict[str, Method] = {
     "transfer": _seeded(lambda seed, _: seed),
     "scratch": lambda source, data, _: lda.train_mono_like(source, data),
     "boot": _seeded(boot_map.boot),
+    "boot_2": _seeded(lambda seed, data: boot_map.boot(seed, data, iterations=2)),
     "map": _seeded(boot_map.map_adapt),
     "map_full": _seeded(lambda seed, data: boot_map.map_adapt(seed, data, full=True)),
     **{step: _from_seed("knowledge", step) for step in seeds.STEPS},
     **{
         f"{seed}_{step}": _from_seed(seed, step)
-        for seed in ("sparse", "emd_phone", "emd_state")
+        for seed in ("sparse", "emd_phone", "emd_state", *seeds.PLAIN_SEEDS)
         for step in seeds.STEPS
     },
     "ml_transfer": _pooling("ml"),
     "mmi_transfer": _pooling("mmi"),
+    "ml_transfer_pooled": _pooling("ml", "pooled"),
+    "mmi_transfer_pooled": _pooling("mmi", "pooled"),
     "lda": _seeded(lambda seed, data: lda.with_lda(boot_map.boot(seed, data), data)),
     "tri": _seeded(lambda seed, data: triphones.train_tri(data, boot_map.boot(seed, data))),
     "grow_tree": lambda source, data, _: tree_transfer.grow_tree(source, data),

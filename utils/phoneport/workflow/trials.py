@@ -26,6 +26,7 @@ from phoneport.scoring.results import Result
 # Phones or words, by utterance.
 Said = Mapping[str, Sequence[str]]
 FEWEST_PHONES = 4
+TASKS = ("phones", "words")
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,7 @@ class Cut:
         return f"{self.utterance}-{self.first}-{self.last}"
 
 
-def cut_words(model: AcousticModel, examples: Sequence[Example], vocabulary: int) -> list[Cut]:
-    """Every token of the `vocabulary` commonest words of at least FEWEST_PHONES phones, by forced
-    alignment. Of words that sound the same, only the commonest takes part."""
+def _aligned_words(model: AcousticModel, examples: Sequence[Example]) -> list[Cut]:
     cuts = []
     for example, path in zip(examples, align(model, examples), strict=True):
         for place in np.unique(path.labels[path.labels > NO_LABEL]).tolist() if path else ():
@@ -54,6 +53,22 @@ def cut_words(model: AcousticModel, examples: Sequence[Example], vocabulary: int
                 cuts.append(Cut(example.utterance.id, first, last, example.utterance.words[place]))
     if not cuts:
         raise InputError(f"the test set has no word of {FEWEST_PHONES} phones or more")
+    return cuts
+
+
+def cut_words(model: AcousticModel, examples: Sequence[Example], vocabulary: int) -> list[Cut]:
+    """Every token of the `vocabulary` commonest words. Of words that sound the same, only the
+    commonest takes part.
+
+    Where each utterance is one word, it is taken whole. Otherwise words of at least FEWEST_PHONES
+    phones are cut out by forced alignment.
+    """
+    if all(len(e.transcript) == 1 for e in examples):
+        cuts = [
+            Cut(e.utterance.id, 0, e.frames, w) for e in examples for w in e.utterance.words or ()
+        ]
+    else:
+        cuts = _aligned_words(model, examples)
     by_sound: dict[tuple[str, ...], str] = {}
     for word, _ in Counter(cut.word for cut in cuts).most_common():
         by_sound.setdefault(model.lexicon.pronounce(word)[0], word)
@@ -118,14 +133,17 @@ def score(folder: Path, references: Said, hypotheses: Said, **labels: Any) -> Re
     return count_errors(references, hypotheses).result(path=str(path), **labels)
 
 
-def accuracies(folder: Path, trial: Trial, cuts: Sequence[Cut], **labels: Any) -> list[Result]:
+def accuracies(
+    folder: Path, trial: Trial, cuts: Sequence[Cut], tasks: Sequence[str] = TASKS, **labels: Any
+) -> list[Result]:
     """Köhler's two tasks: phone accuracy and isolated-word accuracy, each in its own table."""
-    tasks = {
-        "phone accuracy %": (true_phones(trial.examples), trial.phones()),
-        "isolated-word accuracy %": ({c.id: [c.word] for c in cuts}, trial.isolated_words(cuts)),
-    }
-    table = labels.pop("table")
-    return [
-        score(folder, *said, table=f"{table} ({task})", measure=measure, accuracy=True, **labels)
-        for task, (measure, said) in zip(("phones", "words"), tasks.items(), strict=True)
-    ]
+    table, results = labels.pop("table"), []
+    for task in tasks:
+        if task == "phones":
+            measure, said = "phone accuracy %", (true_phones(trial.examples), trial.phones())
+        else:
+            measure = "isolated-word accuracy %"
+            said = ({cut.id: [cut.word] for cut in cuts}, trial.isolated_words(cuts))
+        own = {"table": f"{table} ({task})", "measure": measure}
+        results.append(score(folder, *said, accuracy=True, **own, **labels))
+    return results

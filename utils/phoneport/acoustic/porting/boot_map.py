@@ -23,6 +23,7 @@ from phoneport.phones.lexicon import Lexicon
 
 log = logging.getLogger(__name__)
 TAU = 5.0
+BOOT_ITERATIONS = 15
 
 
 def seed_phones(source: AcousticModel, phones: Sequence[str], lexicon: Lexicon) -> dict[str, str]:
@@ -67,11 +68,15 @@ def collapse(mixtures: Mixtures) -> Mixtures:
     return Mixtures.single(means, squares - means**2)
 
 
-def boot(seed: Gmm, data: TrainingSet) -> Gmm:
-    """The seed gives the first alignment only. A state that gets no frames keeps its outline."""
+def boot(seed: Gmm, data: TrainingSet, iterations: int = BOOT_ITERATIONS) -> Gmm:
+    """The seed gives the first alignment only. A state that gets no frames keeps its outline.
+
+    The paper runs two `iterations`. Every fifth realigns, or the last of two to four.
+    """
     alignments = align_pdfs(seed, data.examples)
     model = replace(seed, mixtures=collapse(seed.mixtures), made=seed.made | {"method": "boot"})
-    schedule = growth_schedule(len(seed.transitions), default_gaussians(data), 15, 5)
+    every = min(max(iterations, 2), 5)
+    schedule = growth_schedule(len(seed.transitions), default_gaussians(data), iterations, every)
     return viterbi_train(model, data, alignments, schedule)
 
 

@@ -77,20 +77,21 @@ def similar_phones(
     source: GmmModel,
     source_tokens: Tokens,
     clusters: int = 0,
+    centred: bool = True,
 ) -> np.ndarray:
     """[target phones, source phones]: row j marks V_j, the source phones in the cluster of j.
 
     The phones of both models are clustered together, by their distance per frame, into
-    `clusters` groups (by default, one for each target phone). Distances across the languages
-    are less the languages' dissimilarity; otherwise the voices and the channel keep each
-    language in clusters of its own. Silence goes with silence, and a phone with no tokens with
-    nothing.
+    `clusters` groups (by default, one for each target phone). If `centred`, distances across the
+    languages are less the languages' dissimilarity; otherwise, as in the paper, the voices and
+    the channel tend to keep each language in clusters of its own. Silence goes with silence, and
+    a phone with no tokens with nothing.
     """
     sides = [(target, target_tokens), (source, source_tokens)]
     blocks = [
         [phone_distances(own, tokens, other, True) for other, _ in sides] for own, tokens in sides
     ]
-    for across in (blocks[0][1], blocks[1][0]):
+    for across in (blocks[0][1], blocks[1][0]) if centred else ():
         across -= _mean_nearest(across)
     distances = np.block(blocks)
     first_source = len(target.phones)

@@ -7,97 +7,39 @@ phones in V_j. Labels stay fixed, as in the paper, so these are EM iterations wi
 import logging
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
-from phoneport.acoustic.gmm.mixtures import (
-    Mixtures,
-    Statistics,
-    expand,
-    normalised,
-    pdf_occupancy,
-    reestimate,
-)
+from phoneport.acoustic.gmm.mixtures import Mixtures, Statistics, pdf_occupancy, reestimate, split
 from phoneport.acoustic.gmm.model import GmmModel
-from phoneport.acoustic.gmm.monophones import VARIANCE_PRIOR, FramePdfs, accumulate, align_pdfs
+from phoneport.acoustic.gmm.monophones import (
+    FRAMES_PER_GAUSSIAN,
+    MOST_GAUSSIANS,
+    VARIANCE_PRIOR,
+    FramePdfs,
+    accumulate,
+    align_pdfs,
+)
 from phoneport.acoustic.porting import boot_map
 from phoneport.acoustic.porting.dissimilarity import similar_phones
+from phoneport.acoustic.porting.mmi import (
+    as_one_mixture,
+    extended_baum_welch,
+    least_damping,
+    mmi_statistics,
+)
 from phoneport.acoustic.porting.tokens import Tokens, collect_tokens, draw_tokens
 from phoneport.acoustic.training_set import TrainingSet
-from phoneport.parallel import thread_map
 
 log = logging.getLogger(__name__)
 ALPHA = 0.1
 ITERATIONS = 8
-_FRAMES_PER_CHUNK = 2048
+_GROWING_ITERATIONS = 6
 _MOST_DOUBLINGS = 8
-
-
-def mmi_statistics(
-    mixtures: Mixtures, frames: np.ndarray, labels: np.ndarray, right: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """Numerator minus denominator sums, the denominator's occupancy, and sum of log p(right | x).
-
-    right[labels[t]] marks the pdfs that are right for frame t. Classes are equally likely.
-    """
-    right = right[:, mixtures.owners]
-
-    def posteriors(scores: np.ndarray) -> tuple[np.ndarray, float]:
-        peaks = scores.max(axis=1, keepdims=True)
-        shares = np.exp(np.maximum(scores - peaks, -50))
-        totals = shares.sum(axis=1, keepdims=True)
-        return shares / totals, float((peaks + np.log(totals)).sum(dtype=float))
-
-    def chunk(first: int) -> tuple[np.ndarray, np.ndarray, float]:
-        rows = slice(first, first + _FRAMES_PER_CHUNK)
-        expanded = expand(frames[rows])
-        scores = expanded @ mixtures.coefficients.T
-        numerator, above = posteriors(np.where(right[labels[rows]], scores, -np.inf))
-        denominator, below = posteriors(scores)
-        return (numerator - denominator).T @ expanded, denominator.sum(axis=0), above - below
-
-    sums, occupancy, total = (
-        np.zeros(mixtures.coefficients.shape),
-        np.zeros(len(mixtures.weights)),
-        0.0,
-    )
-    for part in thread_map(chunk, range(0, len(frames), _FRAMES_PER_CHUNK)):
-        sums, occupancy, total = sums + part[0], occupancy + part[1], total + part[2]
-    return sums, occupancy, total
-
-
-def least_damping(mixtures: Mixtures, statistics: Statistics) -> np.ndarray:
-    """[gaussians] the D above which the new count and every new variance are positive.
-
-    With sums taken about the old mean, that is the larger root of
-    (second + D * variance) * (count + D) = first^2.
-    """
-    count, means, variances = statistics.occupancy[:, None], mixtures.means, mixtures.variances
-    first = statistics.first - count * means
-    second = (statistics.second - 2 * means * statistics.first + count * means**2) / variances
-    roots = (np.sqrt((second - count) ** 2 + 4 * first**2 / variances) - second - count) / 2
-    return np.asarray(roots.max(axis=1).clip(0))
-
-
-def extended_baum_welch(
-    mixtures: Mixtures, statistics: Statistics, damping: np.ndarray
-) -> Mixtures:
-    """mean = (c(x) + D * mean0) / (c(1) + D), and likewise for the second moment.
-
-    Weights are (c(1) + D * weight0), renormalised, with one D for each pdf.
-    """
-    old = np.column_stack(
-        [mixtures.means, mixtures.variances + mixtures.means**2, np.ones(len(damping))]
-    )
-    updated = reestimate(
-        mixtures, replace(statistics, sums=statistics.sums + damping[:, None] * old), VARIANCE_PRIOR
-    )
-    if not damping.any():
-        return updated
-    starts, counts = mixtures.offsets[:-1], statistics.occupancy
-    needed = np.maximum.reduceat(-2 * counts / mixtures.weights, starts)
-    shared = np.maximum(np.add.reduceat(damping, starts), needed)[mixtures.owners]
-    return replace(updated, weights=normalised(counts + shared * mixtures.weights + 1e-6, mixtures))
+# Gaussians by the target's frames, by those and alpha times the borrowed ones, or so many in
+# every class, as in the paper.
+Sizes = Literal["target", "pooled"] | int
 
 
 def source_tokens(source: GmmModel, speech: TrainingSet | None, seed: int = 0) -> Tokens:
@@ -115,17 +57,26 @@ class Transfer:
     data: TrainingSet
     tokens: Tokens
     similar: np.ndarray
+    gaussians: Sizes = "target"
 
     @classmethod
     def prepare(
-        cls, source: GmmModel, tokens: Tokens, data: TrainingSet, clusters: int = 0
+        cls,
+        source: GmmModel,
+        tokens: Tokens,
+        data: TrainingSet,
+        clusters: int = 0,
+        centred: bool = True,
+        gaussians: Sizes = "target",
     ) -> "Transfer":
         """`tokens` are of the phones of `source`, which also gives `data` its first alignment."""
         base = boot_map.boot(boot_map.transfer(source, data), data)
-        similar = similar_phones(
-            base, collect_tokens(base, data.examples), source, tokens, clusters
-        )
-        return cls(base, data, tokens, similar)
+        spoken = collect_tokens(base, data.examples)
+        similar = similar_phones(base, spoken, source, tokens, clusters, centred)
+        # A phone that is never spoken has no distances, and borrows from the one that seeded it.
+        for number in np.setdiff1d(np.arange(len(base.phones)), spoken.phones).tolist():
+            similar[number, source.phone_ids[base.made["seeds"][base.phones[number]]]] = True
+        return cls(base, data, tokens, similar, gaussians)
 
     @cached_property
     def _alignments(self) -> FramePdfs:
@@ -139,6 +90,12 @@ class Transfer:
         borrowed = np.isin(labels, right.nonzero()[0])
         return self.tokens.frames[borrowed], labels[borrowed], right
 
+    @cached_property
+    def _borrowed(self) -> list[np.ndarray]:
+        """Which of those frames each class has."""
+        _, labels, right = self._source
+        return [np.flatnonzero(borrows[labels]) for borrows in right.T]
+
     def _target_statistics(self, mixtures: Mixtures) -> Statistics:
         return accumulate(
             replace(self.base, mixtures=mixtures), self.data.examples, self._alignments
@@ -150,21 +107,39 @@ class Transfer:
         return pdf_occupancy(self.base.mixtures, self._target_statistics(self.base.mixtures))
 
     def _ml_statistics(self, mixtures: Mixtures, alpha: float) -> tuple[Statistics, float]:
-        """Equations 7 to 9 times each class's target frames N1: n1 + alpha * N1 / N2 * n2."""
-        total = self._target_statistics(mixtures)
-        target_frames, (frames, labels, right) = self.occupancy, self._source
-        for pdf in np.flatnonzero(right.any(axis=0)):
-            own, part = frames[right[labels, pdf]], Statistics.empty(mixtures)
-            part.accumulate(mixtures, own, np.full(len(own), pdf, np.int32))
-            weight = alpha * target_frames[pdf] / max(len(own), 1)
-            total.sums += weight * part.sums
-            total.log_likelihood += weight * part.log_likelihood
-        return total, total.log_likelihood / target_frames.sum()
+        """Equations 7 to 9 times each class's target frames N1: n1 + alpha * N1 / N2 * n2.
+
+        With no N1 the target's term drops out, and the borrowed frames count in full.
+        """
+        total, frames = self._target_statistics(mixtures), self._source[0]
+        for pdf, (count, rows) in enumerate(zip(self.occupancy, self._borrowed, strict=True)):
+            if alpha and len(rows):
+                part = as_one_mixture(mixtures, np.array([pdf]), frames[rows])
+                weight = alpha * count / len(rows)
+                total.sums[mixtures.owners == pdf] += weight * part.sums if count else part.sums
+                total.log_likelihood += weight * part.log_likelihood
+        return total, total.log_likelihood / self.occupancy.sum()
+
+    def _start(self, alpha: float) -> Mixtures:
+        """Mixtures of the sizes that `gaussians` asks for, grown by ML transfer."""
+        mixtures = self.base.mixtures
+        if isinstance(self.gaussians, int):
+            mixtures, total = boot_map.collapse(mixtures), self.gaussians * len(self.occupancy)
+            frames = np.full(len(self.occupancy), float(FRAMES_PER_GAUSSIAN * self.gaussians))
+        elif self.gaussians == "pooled" and alpha:
+            frames = self.occupancy + alpha * np.array([len(rows) for rows in self._borrowed])
+            total = min(MOST_GAUSSIANS, int(frames.sum()) // FRAMES_PER_GAUSSIAN)
+        else:
+            return mixtures
+        for size in np.geomspace(len(mixtures.weights), max(total, 1), _GROWING_ITERATIONS + 1)[1:]:
+            mixtures = reestimate(mixtures, self._ml_statistics(mixtures, alpha)[0], VARIANCE_PRIOR)
+            mixtures = split(mixtures, frames, round(size))
+        return mixtures
 
     def ml(self, alpha: float, iterations: int = ITERATIONS) -> GmmModel:
         """Raise, in each class, the mean log likelihood of the target's frames plus `alpha`
         times that of the borrowed ones."""
-        mixtures, objectives = self.base.mixtures, []
+        mixtures, objectives = self._start(alpha), []
         for _ in range(iterations):
             statistics, objective = self._ml_statistics(mixtures, alpha)
             mixtures = reestimate(mixtures, statistics, VARIANCE_PRIOR)
@@ -190,7 +165,7 @@ class Transfer:
         if alpha == 0:  # with no denominator D is 0, and the update is maximum likelihood's
             model = self.ml(0, iterations)
             return replace(model, made=model.made | {"method": "mmi_transfer"})
-        mixtures, caution = self.base.mixtures, 0
+        mixtures, caution = self._start(alpha), 0
         statistics, damping, objective = self._mmi_statistics(mixtures, alpha)
         objectives = [objective]
         while len(objectives) <= iterations and caution <= _MOST_DOUBLINGS:

@@ -23,6 +23,8 @@ from phoneport.acoustic.porting.tokens import phone_pdfs
 from phoneport.acoustic.training_set import TrainingSet
 
 SEEDS = ("sparse", "knowledge", "emd_phone", "emd_state")
+# The paper's own mappings, whose distances are between the models as they are.
+PLAIN_SEEDS = ("emd_phone_plain", "emd_state_plain")
 
 
 def _moments(mixtures: Mixtures, silent_pdfs: int) -> tuple[np.ndarray, np.ndarray]:
@@ -33,7 +35,7 @@ def _moments(mixtures: Mixtures, silent_pdfs: int) -> tuple[np.ndarray, np.ndarr
 
 
 class Seeds:
-    """Each name in SEEDS is a model with the target's phones, made on first use."""
+    """Each name in SEEDS and PLAIN_SEEDS is a model with the target's phones, made on first use."""
 
     def __init__(self, source: GmmModel, data: TrainingSet) -> None:
         self.source, self.data = source, data
@@ -49,14 +51,22 @@ class Seeds:
         return boot_map.transfer(self.source, self.data)
 
     @cached_property
-    def distances(self) -> np.ndarray:
-        """[target phones, source phones, states] between `sparse` and the source.
+    def _theirs(self) -> Mixtures:
+        return self.source.mixtures.select(phone_pdfs(self.source).ravel())
 
-        Each feature of the target is first given the source's mean and spread. Otherwise the
-        distances measure the recording conditions, and a few source phones are nearest to all.
+    @cached_property
+    def plain_distances(self) -> np.ndarray:
+        """[target phones, source phones, states] between `sparse` and the source."""
+        return state_distances(self.sparse.mixtures, self._theirs, self.source.states)
+
+    @cached_property
+    def distances(self) -> np.ndarray:
+        """The same after each feature of the target is given the source's mean and spread.
+
+        Otherwise the distances also measure the recording conditions, and a few source phones
+        may be nearest to all.
         """
-        theirs = self.source.mixtures.select(phone_pdfs(self.source).ravel())
-        ours, states = self.sparse.mixtures, self.source.states
+        ours, theirs, states = self.sparse.mixtures, self._theirs, self.source.states
         (mean, spread), (new_mean, new_spread) = (_moments(m, states) for m in (ours, theirs))
         scale = new_spread / spread
         means, variances = (ours.means - mean) * scale + new_mean, ours.variances * scale**2
@@ -71,6 +81,14 @@ class Seeds:
     def emd_state(self) -> GmmModel:
         """Each state from whichever source phone is nearest in that state."""
         return self._nearest(self.distances)
+
+    @cached_property
+    def emd_phone_plain(self) -> GmmModel:
+        return self._nearest(self.plain_distances.sum(axis=2, keepdims=True))
+
+    @cached_property
+    def emd_state_plain(self) -> GmmModel:
+        return self._nearest(self.plain_distances)
 
     def _nearest(self, distances: np.ndarray) -> GmmModel:
         model, source = self.knowledge, self.source
@@ -104,6 +122,6 @@ STEPS: dict[str, Callable[[GmmModel, TrainingSet], GmmModel]] = {
 
 
 def adapt_seed(source: GmmModel, data: TrainingSet, seed: str, step: str) -> GmmModel:
-    """One of SEEDS, then one of STEPS, both on the same speech."""
+    """One of SEEDS or PLAIN_SEEDS, then one of STEPS, both on the same speech."""
     model: GmmModel = STEPS[step](getattr(Seeds(source, data), seed), data)
     return replace(model, made=model.made | {"seed_model": seed})
