@@ -1,10 +1,14 @@
-"""Killkan: four hours of a radio drama in Kichwa, with music. A benchmark."""
+"""Killkan: four hours of a radio drama in Kichwa, with music. A benchmark.
+
+OUT/spanish.txt has the translations, as `utterance text` lines.
+"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from phoneport.formats.annotations.elan import read_elan
+from phoneport.formats.stores.atomic import write_text
 from phoneport.phones.letter_sounds import pairs
 from phoneport.phones.lexicon import Pronunciation
 from phoneport.workflow.corpora.download import corpus_arguments, find
@@ -16,7 +20,7 @@ from phoneport.workflow.step import run_step
 REPOSITORY = Repository(
     "ctaguchi/killkan",
     "55ddc6743fdb7f0569a7fcdd65176fb1a3a9751f",
-    r"README\.md|data/Chapter\d+/\d+/\d+\.(eaf|mp4)",
+    r"README\.md|data/Chapter\d+/(\d+/\d+\.(eaf|mp4)|Chapter\d+\.eaf)",
 )
 HELD_OUT = {6: "dev", 13: "test", 17: "test"}
 DEV_CLIPS = 108  # the chapter's first six minutes
@@ -49,7 +53,7 @@ def pronounce(word: str) -> Pronunciation:
 
 
 def clips(folder: Path) -> Iterator[Clip]:
-    for path in find([folder], "*.eaf"):
+    for path in find([folder], "[0-9]*.eaf"):
         chapter, number = int(path.parents[1].name.removeprefix("Chapter")), int(path.stem)
         split = HELD_OUT.get(chapter, "train")
         if split != "dev" or number <= DEV_CLIPS:
@@ -59,7 +63,31 @@ def clips(folder: Path) -> Iterator[Clip]:
             yield Clip(f"{number:03}", speaker, split, audio, script_words(text))
 
 
+def chapter_lines(path: Path) -> list[tuple[tuple[str, ...], str]]:
+    """The Kichwa words and the Spanish of each line of a chapter, in order."""
+    tiers = {tier.name: tier.intervals for tier in read_elan(path)} if path.exists() else {}
+    spanish = {(span.start, span.end): span.text for span in tiers.get("Spanish", ())}
+    spoken = tiers.get("default", ())
+    return [(script_words(span.text), spanish.get((span.start, span.end), "")) for span in spoken]
+
+
+def translations(found: Sequence[Clip]) -> Iterator[tuple[str, str]]:
+    """Only the chapters' files have the Spanish. A clip takes the nearest line with its words."""
+    folders = {clip.audio.parents[1] for clip in found}
+    chapters = {folder: chapter_lines(folder / f"{folder.name}.eaf") for folder in folders}
+    for clip in found:
+        lines = enumerate(chapters[clip.audio.parents[1]], 1)
+        same = [
+            (abs(n - int(clip.name)), text) for n, (words, text) in lines if words == clip.words
+        ]
+        if clip.words and same and (text := " ".join(min(same)[1].split())):
+            yield clip.utterance.id, text
+
+
 @run_step
 def main() -> None:
     args = corpus_arguments(__doc__, ["kichwa"])
-    write_clips(args.out, clips(corpus_checkout(args, REPOSITORY)), pronounce)
+    found = list(clips(corpus_checkout(args, REPOSITORY)))
+    write_clips(args.out, found, pronounce)
+    lines = sorted(translations(found))
+    write_text(args.out / "spanish.txt", "".join(f"{key} {text}\n" for key, text in lines))

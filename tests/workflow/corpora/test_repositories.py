@@ -126,7 +126,12 @@ def test_kichwa_is_split_by_chapter_and_reads_loans_as_spanish(prepare):
     for (chapter, number), text in (lines | {(13, 1): "Shamunkichik, allku!"}).items():
         stem = f"data/Chapter{chapter}/{number}/{number}"
         files |= {f"{stem}.eaf": eaf(text), f"{stem}.mp4": wav()}
+    spanish = """<TIER TIER_ID="Spanish" PARENT_REF="default"><ANNOTATION>
+    <REF_ANNOTATION ANNOTATION_ID="2" ANNOTATION_REF="1"><ANNOTATION_VALUE>El queso.
+    </ANNOTATION_VALUE></REF_ANNOTATION></ANNOTATION></TIER>"""
+    files["data/Chapter6/Chapter6.eaf"] = eaf("Queso").replace("</TIER>", "</TIER>" + spanish)
     data = prepare("killkan-kichwa", files)
+    assert table(data.parent / "part/spanish.txt") == {"kichwa_ch06-001": "El queso."}
     assert table(data / "train/text") == {"kichwa_ch01-002": "hampi hospital"}
     assert table(data / "dev/text") == {"kichwa_ch06-001": "queso"}
     assert table(data / "lexicon.txt") == {
