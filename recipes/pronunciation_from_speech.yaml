@@ -1,4 +1,5 @@
-description: from Czech speech and its English translations to a dictionary
-targets: [cs]
+description: from Kichwa speech and its Spanish translations to a dictionary
+targets: [kichwa]
 pronunciation_from_speech:
   minutes: [0, 5]
+  compare: [unguided]

@@ -47,7 +47,7 @@ properties:
           items: {anyOf: [{type: integer, minimum: 1}, {const: all}]}
           default: [all]
         trial_size:
-          description: The size at which errors are simulated and monolingual evidence is left out.
+          description: The size at which errors are simulated and aligners are compared.
           anyOf: [{type: integer, minimum: 1}, {const: all}]
         error_percents:
           type: array
@@ -58,3 +58,12 @@ properties:
         chains: {type: integer, minimum: 1, maximum: 100}
         sweeps: {type: integer, minimum: 3, maximum: 1000}
         word_ratio: {type: number, minimum: 0.1, maximum: 10}
+        converge: {type: boolean}
+        aligner: {enum: [phoneport, model3p]}
+        cache: {type: boolean}
+        compare:
+          description: Other aligners, as further rows at the trial size.
+          type: array
+          uniqueItems: true
+          items: {enum: [no_cache, no_monolingual, model3p]}
+          default: [no_monolingual]

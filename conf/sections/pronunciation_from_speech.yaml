@@ -18,7 +18,24 @@ properties:
   translations:
     description: >-
       For each target, a file of `utterance text` lines. The targets cs and nl have the game's
-      English unless they are given here.
+      English, and kichwa has its Spanish, unless they are given here.
     type: object
     default: {}
     additionalProperties: {type: string, format: path}
+  score_on:
+    description: The lines whose boundaries are scored. The lines of all splits are segmented.
+    enum: [dev, test]
+    default: test
+  compare:
+    description: Further rows. The one `unguided` has neither pauses nor examples.
+    type: array
+    uniqueItems: true
+    items: {enum: [unguided, no_cache, no_monolingual, model3p]}
+    default: []
+  seed: {type: integer, minimum: 0}
+  chains: {type: integer, minimum: 1, maximum: 100}
+  sweeps: {type: integer, minimum: 3, maximum: 1000}
+  word_ratio: {type: number, minimum: 0.1, maximum: 10}
+  converge: {type: boolean}
+  aligner: {enum: [phoneport, model3p]}
+  cache: {type: boolean}

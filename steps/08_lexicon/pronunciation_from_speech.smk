@@ -1,5 +1,5 @@
 from phoneport.workflow import SPLITS
-from phoneport.workflow.plans.lexicon_plan import lines_file, speech_translation
+from phoneport.workflow.plans.lexicon_plan import aligner_options, lines_file, speech_translation
 from phoneport.workflow.plans.rules import BUNDLED_MODEL
 
 FROM_SPEECH = config["pronunciation_from_speech"]
@@ -8,10 +8,22 @@ SPOKEN_IN = {target: speech_translation(FROM_SPEECH, target) for target in confi
 ALL_SPEECH = [f"data/{{target}}/{split}" for split in SPLITS]
 
 
+def guides(wildcards):
+    """Recognised phones have times, and the lines that were adapted on serve as examples."""
+    folder = f"spoken/{wildcards.target}/{wildcards.heard}"
+    guided, adapted = wildcards.rival != ".unguided", wildcards.heard.startswith("train")
+    return {
+        "times": wildcards.heard != "true" and f"{folder}/input/phones.ctm",
+        "no_pauses": not guided,
+        "examples": guided and adapted and f"{folder}/examples/segments.txt",
+    }
+
+
 # `true` holds the transcripts' phones, `unadapted` what the model hears as it is, and a training
 # set's name what it hears once adapted on that.
 wildcard_constraints:
     heard=r"true|unadapted|train|train_[\d.]+min",
+    rival=r"(\.\w+)?",
 
 
 rule true_phones:
@@ -22,6 +34,18 @@ rule true_phones:
         directory("spoken/{target}/true/input"),
     log:
         "log/spoken/{target}/true.log",
+    shell:
+        step("08_lexicon/transcripts.py", "{input} {output}")
+
+
+rule example_words:
+    input:
+        lexicon="data/{target}/lexicon.json",
+        data="data/{target}/{split}",
+    output:
+        directory("spoken/{target}/{split}/examples"),
+    log:
+        "log/spoken/{target}/{split}/examples.log",
     shell:
         step("08_lexicon/transcripts.py", "{input} {output}")
 
@@ -63,18 +87,19 @@ rule spoken_dictionary:
     input:
         heard="spoken/{target}/{heard}/input",
         translation=lambda w: SPOKEN_IN[w.target],
+        examples=lambda w: [f"spoken/{w.target}/{w.heard}/examples"] * bool(guides(w)["examples"]),
     output:
-        directory("spoken/{target}/{heard}/dictionary"),
+        directory("spoken/{target}/{heard}/dictionary{rival}"),
     log:
-        "log/spoken/{target}/{heard}/lexicon.log",
+        "log/spoken/{target}/{heard}/lexicon{rival}.log",
     threads: 2
     params:
-        times=lambda w, input: options(times=w.heard != "true" and f"{input.heard}/phones.ctm"),
+        options=lambda w: f"{options(guides(w))} {aligner_options(FROM_SPEECH, w.rival[1:])}",
         text=lambda w, input: lines_file(input.translation),
     shell:
         step(
             "08_lexicon/lexicon.py",
-            "{params.times} {input.heard}/phones.txt {params.text:q} --out {output}",
+            "{params.options} {input.heard}/phones.txt {params.text:q} --out {output}",
         )
 
 
@@ -87,6 +112,10 @@ rule spoken_baselines:
     log:
         "log/spoken/{target}/{heard}/baselines.log",
     params:
+        times=lambda w, input: options(times=w.heard != "true" and f"{input.heard}/phones.ctm"),
         text=lambda w, input: lines_file(input.translation),
     shell:
-        step("08_lexicon/baselines.py", "{input.heard}/phones.txt {params.text:q} {output}")
+        step(
+            "08_lexicon/baselines.py",
+            "{params.times} {input.heard}/phones.txt {params.text:q} {output}",
+        )

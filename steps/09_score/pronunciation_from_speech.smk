@@ -1,3 +1,5 @@
+from phoneport.workflow.plans.lexicon_plan import main_system, rivals
+
 HEARD = {"true": "true phones"} | {
     (subset(minutes) if minutes else "unadapted"): (
         f"adapted on {minutes}{' min' * (minutes != 'all')}" if minutes else "unadapted"
@@ -7,11 +9,22 @@ HEARD = {"true": "true phones"} | {
 FINDINGS += expand("findings/spoken.{target}.{heard}.json", target=config["targets"], heard=HEARD)
 
 
+def spoken_dictionaries(wildcards):
+    """Each row's folder. True phones have no guides to leave out."""
+    folder = f"spoken/{wildcards.target}/{wildcards.heard}/dictionary"
+    return {main_system(FROM_SPEECH): folder} | {
+        title: f"{folder}.{suffix}"
+        for title, suffix in rivals(FROM_SPEECH).items()
+        if (wildcards.heard, suffix) != ("true", "unguided")
+    }
+
+
 rule score_spoken:
     input:
-        found="spoken/{target}/{heard}/dictionary",
+        found=lambda w: spoken_dictionaries(w).values(),
         baselines="spoken/{target}/{heard}/baselines",
         reference="spoken/{target}/true/input",
+        scored=f"data/{{target}}/{FROM_SPEECH['score_on']}",
     output:
         "findings/spoken.{target}.{heard}.json",
     log:
@@ -22,10 +35,11 @@ rule score_spoken:
             table="Word segmentation of speech",
             condition=HEARD[w.heard],
             phone_errors=w.heard != "true",
-            note="All lines are segmented, among them those that the recogniser was adapted on. "
-            "Word boundaries are carried over to recognised phones by edit alignment.",
+            note=f"All lines are segmented. Boundaries are scored on the {FROM_SPEECH['score_on']} "
+            "lines, which nothing was adapted on, and are carried over to recognised phones by edit "
+            "alignment.",
         ),
-        system=lambda _, input: system_options([("after Model 3P", input.found)]),
-        baselines=lambda _, input: options(baselines=input.baselines),
+        system=lambda w: system_options(spoken_dictionaries(w).items()),
+        baselines=lambda _, input: options(baselines=input.baselines, lines=f"{input.scored}/text"),
     shell:
         step("09_score/score_lexicon.py", "{params} {input.reference} {output}")

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from phoneport.discovery.reading import read_tokens
+from phoneport.errors import InputError
 from phoneport.scoring.discovery import Gold, as_results, dictionary_measures, segmentation_measures
 from phoneport.scoring.error_rate import count_errors
 from phoneport.scoring.results import Findings, write_findings
@@ -21,6 +22,7 @@ def main() -> None:
     parser = step_parser(__doc__, "--language --note reference findings")
     parser.add_repeated("--system", "NAME", "FOLDER")
     parser.add_argument("--baselines", type=Path, help="as 08_lexicon/baselines.py writes them")
+    parser.add_argument("--lines", type=Path, help="score boundaries only for this file's IDs")
     parser.add_argument("--table", default="Word segmentation")
     parser.add_argument("--condition", default="", help="such as `300 lines`")
     parser.add_argument("--histograms", action="store_true", help="plot the edit distances")
@@ -30,12 +32,18 @@ def main() -> None:
     folders = {name: Path(folder) for name, folder in args.system}
     files = {name: folder / "segments.txt" for name, folder in folders.items()}
     lines = read_tokens(next(iter(files.values())))
-    gold = Gold(args.reference, lines)
+    gold = whole = Gold(args.reference, lines)
+    if args.lines:
+        lines = {key: lines[key] for key in read_tokens(args.lines) if key in lines}
+        if not lines:
+            raise InputError("has none of the lines that were segmented", args.lines)
+        gold = Gold(args.reference, lines)
     scores = {path: gold.score_segments(path) for path in files.values()}
     if args.baselines:
-        scores |= {path: gold.score_segments(path) for path in sorted(args.baselines.glob("*.txt"))}
-        pieces = sorted(args.baselines.glob("*_*.txt"))
-        files["SentencePiece"] = max(pieces, key=lambda path: scores[path].boundary_f)
+        scores |= {path: gold.score_segments(path) for path in args.baselines.rglob("*.txt")}
+        for name, folder in (("SentencePiece", ""), ("SentencePiece with pauses", "pauses")):
+            if pieces := sorted((args.baselines / folder).glob("*_*.txt")):
+                files[name] = max(pieces, key=lambda path: scores[path].boundary_f)
         files["IBM Model 2"] = args.baselines / "ibm.txt"
 
     results, title = [], ", ".join(filter(None, (args.language, args.condition)))
@@ -46,7 +54,7 @@ def main() -> None:
             segmentation_measures(scores[path]), table=args.table, **labels, **about
         )
     dictionaries = {
-        name: gold.score_lexicon(path / "lexicon.txt") for name, path in folders.items()
+        name: whole.score_lexicon(path / "lexicon.txt") for name, path in folders.items()
     }
     for name, score in dictionaries.items():
         about = {"system": name, "path": str(folders[name] / "lexicon.txt"), "condition": ""}

@@ -7,9 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from toy_translation import toy_corpus, unsegmented
 
-from phoneport.discovery import alignment, word_model
+from phoneport.discovery import alignment, chains, sweeps, word_model
 from phoneport.discovery.aligner import AlignerOptions, align
 from phoneport.discovery.baselines import ibm_boundaries, sentencepiece_boundaries, vocabularies
+from phoneport.discovery.cached_chain import CachedChain
 from phoneport.discovery.corpus import ParallelCorpus, Text, word_edges
 from phoneport.discovery.discover import ExtractionOptions, align_all, discover
 from phoneport.discovery.granularity import expected_length
@@ -117,6 +118,37 @@ def test_a_seed_repeats_on_any_number_of_threads(monkeypatch):
         return np.hstack([samples.boundaries, samples.links]).tolist()
 
     assert run("1", 5) == run("2", 5) != run("2", 6)
+
+
+def test_odds_multiply_the_paths_through_their_boundaries():
+    random = np.random.default_rng(0)
+    arcs, odds = random.uniform(0.2, 1, (5, 3)), random.uniform(0.1, 9, 4)
+    arcs[:, 0] = arcs[1, 2] = 0
+    sweeps.weigh_boundaries(weighed := arcs.copy(), odds)
+    paths = [np.array(path) for path in [(1, 1, 1, 1), (2, 1, 1), (1, 2, 1), (1, 1, 2), (2, 2)]]
+    exact = np.array([(arcs[p.cumsum(), p] * odds[p.cumsum() - p]).prod() for p in paths])
+    assert [weighed[p.cumsum(), p].prod() for p in paths] == pytest.approx(exact / exact.sum())
+
+
+def test_without_the_cache_no_pair_of_words_is_remembered():
+    task = chains.Task(CORPUS.phones, SOURCE, number_substrings(CORPUS.phones, 12), 4, np.ones(0))
+    for cache in (True, False):
+        chain = CachedChain(task, random := np.random.default_rng(0), True, cache)
+        boundaries, _ = chains.run_sweeps(chain, task, random, 15)[-1]
+        assert boundary_f(word_edges(boundaries)) > 85
+        assert chain.translations.pairs.any() == cache
+
+
+def test_a_chain_takes_in_all_lines_and_stops_when_its_counts_do(monkeypatch, caplog):
+    monkeypatch.setattr(chains, "FIRST_PHONES", len(CORPUS.phones.tokens) // 5)
+    samples = align(CORPUS.phones, SOURCE, AlignerOptions(chains=1, converge=True))
+    assert boundary_f(word_edges(samples.boundaries.mean(axis=0) >= 0.5)) > 95
+    assert "not converged" not in caplog.text
+    align(CORPUS.phones, SOURCE, AlignerOptions(chains=1, sweeps=3, converge=True))
+    assert "not converged after 3 sweeps" in caplog.text
+    falling = [(5000, 1000 - 5 * sweep) for sweep in range(12)]
+    assert not chains.has_converged(falling)
+    assert chains.has_converged(falling + [(5000, 940), (5010, 942)] * 4)
 
 
 def test_the_expected_length_follows_the_translation(caplog):

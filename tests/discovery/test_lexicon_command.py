@@ -41,6 +41,8 @@ def test_the_function_returns_what_it_writes(folder):
     assert len(table(folder / "out/dictionary.tsv")) == len(written) + len(found.doubtful)
     with pytest.raises(phoneport.InputError, match="--sweeps must be from 3"):
         phoneport.extract_dictionary("phones.txt", "toy.txt", "out", sweeps=0)
+    with pytest.raises(phoneport.InputError, match="--aligner must be phoneport or model3p"):
+        phoneport.extract_dictionary("phones.txt", "toy.txt", "out", aligner="giza")
 
 
 def test_the_outputs_agree_with_each_other_and_with_the_language(folder):
@@ -83,7 +85,9 @@ def test_unusable_lines_are_reported_and_skipped(folder, caplog):
     assert "phones.txt: line 121: alone is not in toy.txt" in caplog.text
 
 
-@pytest.mark.parametrize("switch", ["--seed=1", "--no-pool", "--no-monolingual"])
+@pytest.mark.parametrize(
+    "switch", ["--no-cache", "--no-pool", "--no-monolingual", "--aligner=model3p"]
+)
 def test_a_line_needs_only_one_of_several_translations(folder, switch):
     lines = list(TRANSLATION.items())
     write_lines(folder / "toy.txt", dict(lines[:80]))
@@ -116,9 +120,11 @@ def test_a_line_heard_in_two_recordings_takes_the_one_that_its_id_names(tmp_path
 
 
 @pytest.mark.parametrize("phones", ["a", "a a a a a a a a", "p a " * 500])
-def test_a_single_line_is_a_corpus(folder, phones):
+@pytest.mark.parametrize("aligner", ["phoneport", "model3p"])
+def test_a_single_line_is_a_corpus(folder, phones, aligner):
     (folder / "phones.txt").write_text(f"u1 {phones}")
-    assert lexicon() == 0
+    write_ctm(folder / "c.ctm", [Token("u1", n, n + 1, p) for n, p in enumerate(phones.split())])
+    assert lexicon(f"--aligner={aligner}", "--times=c.ctm", "--sweeps=6") == 0
     assert unsegmented(read_segments(folder / "out/segments.txt")) == {"u1": (*phones.split(),)}
 
 

@@ -9,6 +9,7 @@ import pytest
 from toy_translation import toy_corpus, write_lines
 
 from phoneport.cli.main import main
+from phoneport.discovery.reading import read_tokens
 from phoneport.errors import InputError
 from phoneport.scoring.results import read_findings
 from phoneport.workflow import ROOT
@@ -65,6 +66,10 @@ def test_the_steps_give_what_the_command_gives(texts, step):
 
     step(f"08_lexicon/baselines.py {phones} {a} peers")
     step("09_score/score_lexicon.py --system ours a1/default --baselines=peers gold 1.json")
+    write_lines(texts / "some", {"u7": "x", "absent": "x"})
+    step("09_score/score_lexicon.py --system ours a1/default --lines=some gold 3.json")
+    places = len(read_tokens(texts / phones)["u7"]) - 1
+    assert read_findings([texts / "3.json"]).results[0].counts["places"] == places
     step(f"09_score/score_translations.py --system a {a} a1 --system b {b} b1 gold both 2.json")
     findings = read_findings([texts / "1.json", texts / "2.json"])
     f = {row.system: row.value for row in findings.results if row.measure == "boundary F"}
@@ -73,10 +78,25 @@ def test_the_steps_give_what_the_command_gives(texts, step):
 
 
 def test_the_recipe_plans_every_case(texts):
-    language = "{text: t, translations: [a, b], sizes: [50, all], trial_size: 50}"
+    rows = "compare: [no_monolingual, model3p], cache: false, converge: true"
+    language = f"{{text: t, translations: [a, b], sizes: [50, all], trial_size: 50, {rows}}}"
     recipe = f"pronunciation: {{texts: {{t: text, a: a, b: b}}, languages: {{Toy: {language}}}}}"
-    (texts / "toy.yaml").write_text(recipe)
-    command = [sys.executable, "-m", "phoneport", "run", "toy.yaml", "--", "-n"]
+    speech = "targets: [kichwa]\npronunciation_from_speech: {compare: [unguided]}"
+    (texts / "toy.yaml").write_text(f"{recipe}\n{speech}")
+    command = [sys.executable, "-m", "phoneport", "run", "toy.yaml", "--", "-np"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     for output in ("50-45/found/a", "50/found/a.alone", "all/found/first.2", "all/baselines"):
         assert f"lexicon/Toy/{output}" in done.stdout + done.stderr
+    commands = (done.stdout + done.stderr).splitlines()
+
+    def options(output):
+        (line,) = (line for line in commands if f" {output} &>" in line)
+        return {word for word in line.split() if word.startswith("--")}
+
+    assert options("lexicon/Toy/all/aligned/b") == {"--converge", "--no-cache", "--stream=1"}
+    assert "--aligner=model3p" in options("lexicon/Toy/50/aligned/a.model3p")
+    adapted = "spoken/kichwa/train_5min"
+    assert f"--examples={adapted}/examples/segments.txt" in options(f"{adapted}/dictionary")
+    unguided = {f"--times={adapted}/input/phones.ctm", "--no-pauses", "--out"}
+    assert options(f"{adapted}/dictionary.unguided") == unguided
+    assert "--lines=data/kichwa/test/text" in options("findings/spoken.kichwa.train_5min.json")

@@ -9,6 +9,8 @@ from phoneport.cli import options
 
 SWITCHES = {
     "monolingual": "use the translations alone, without a word model of the language itself",
+    "cache": "let no source word remember its whole target words",
+    "pauses": "use --times only to say where entries are spoken, not to find boundaries",
     "merge": "keep separate entries for each source word, as the paper does",
     "feedback": "do not move boundaries to fit the extracted pronunciations",
     "pool": "segment by each translation apart and concatenate the dictionaries, as the paper does",
@@ -19,9 +21,12 @@ SWITCHES = {
 def add_aligner_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the aligner").add_argument
     sized = "(default: by the size of the corpus)"
+    kinds = "ours (the default), or the paper's Model 3P"
+    add("--aligner", choices=("phoneport", "model3p"), default="phoneport", help=kinds)
     add("--seed", type=int, default=0, metavar="N")
     add("--chains", type=int, metavar="N", help=f"runs to average {sized}")
     add("--sweeps", type=int, metavar="N", help=f"passes in each run {sized}")
+    add("--converge", action="store_true", help="stop by a test; --sweeps is then only a limit")
     ratio = "words of the language per word of the translation, if you know it"
     add("--word-ratio", type=float, metavar="X", help=ratio)
 
@@ -31,7 +36,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("phones", metavar="PHONES", type=Path, help="lines of `id phone phone ...`")
     add("translations", metavar="TRANSLATION", type=Path, nargs="+", help="lines of `id text`")
     add("--out", required=True, metavar="DIR", type=Path)
-    add("--times", metavar="CTM", type=Path, help="the same phones with times, to link entries to")
+    times = "the same phones with times, to find pauses and to link entries to"
+    add("--times", metavar="CTM", type=Path, help=times)
+    examples = "some of the lines with their true words, as `id p h o | n e s`, to learn from"
+    add("--examples", metavar="FILE", type=Path, help=examples)
     options.add_encoding(parser)
     add_aligner_options(parser)
     group = parser.add_argument_group("switches, for comparing methods")

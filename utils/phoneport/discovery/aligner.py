@@ -1,4 +1,4 @@
-"""The word-to-phone aligner, after Model 3P: independent Gibbs chains and their samples."""
+"""The word-to-phone aligners: their options, independent Gibbs chains and their samples."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,19 +8,17 @@ from pathlib import Path
 
 import numpy as np
 
-from phoneport.discovery.alignment import Moves, estimate_moves, initial_moves
-from phoneport.discovery.corpus import Text, word_edges
-from phoneport.discovery.granularity import Granularity, expected_length
-from phoneport.discovery.pairs import with_room
-from phoneport.discovery.substrings import Substrings, number_substrings
-from phoneport.discovery.sweeps import Data, State, count_all_words, sweep
-from phoneport.discovery.translation_model import NULL, empty_translation_counts, stem_tokens
-from phoneport.discovery.word_model import empty_lattice, empty_word_counts
+from phoneport.discovery.cached_chain import CachedChain
+from phoneport.discovery.chains import Chain, Task, run_sweeps, run_to_convergence
+from phoneport.discovery.corpus import Text
+from phoneport.discovery.granularity import expected_length
+from phoneport.discovery.model3p import Model3pChain
+from phoneport.discovery.substrings import number_substrings
 from phoneport.errors import InputError
 from phoneport.formats.stores.store import read_store, write_store
 from phoneport.parallel import progress, thread_map
 
-LINES_PER_CALL = 500
+ALIGNERS = OURS, MODEL_3P = "phoneport", "model3p"
 LIMITS = {"seed": (0, 2**32), "chains": (1, 100), "sweeps": (3, 1000), "word_ratio": (0.1, 10)}
 
 
@@ -29,6 +27,8 @@ class AlignerOptions:
     """`chains` and `sweeps` follow the size of the corpus where they are None.
 
     `word_ratio` is the number of target words per word of the translation, if that is known.
+    With `converge`, a chain stops by a test, and `sweeps` is only a limit. `monolingual` and
+    `cache` are parts of our aligner, which Model 3P never has.
     """
 
     seed: int = 0
@@ -36,8 +36,13 @@ class AlignerOptions:
     sweeps: int | None = None
     word_ratio: float | None = None
     monolingual: bool = True
+    cache: bool = True
+    aligner: str = OURS
+    converge: bool = False
 
     def __post_init__(self) -> None:
+        if self.aligner not in ALIGNERS:
+            raise InputError(f"--aligner must be {' or '.join(ALIGNERS)}, not {self.aligner!r}")
         for name, (low, high) in LIMITS.items():
             if (value := getattr(self, name)) is not None and not low <= value <= high:
                 raise InputError(f"--{name.replace('_', '-')} must be from {low} to {high}")
@@ -68,61 +73,36 @@ def schedule(phones: int, options: AlignerOptions) -> tuple[int, int]:
     return options.chains or chains, options.sweeps or sweeps
 
 
-def _random_state(
-    phones: Text, expected: float, longest: int, random: np.random.Generator
-) -> State:
-    at = np.arange(len(phones.tokens))
-    starts = phones.line_starts() | (random.random(len(at)) < 1 / expected)
-    starts |= (at - np.maximum.accumulate(at * starts)) % longest == 0
-    lengths = np.zeros(len(at), np.int16)
-    lengths[starts] = np.diff(word_edges(starts))
-    return State(lengths, np.full(len(at), NULL, np.int16))
-
-
 def _run_chain(
+    task: Task, options: AlignerOptions, sweeps: int, seed: Sequence[int]
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    random = np.random.default_rng(seed)
+    chain: Chain
+    if options.aligner == MODEL_3P:
+        chain = Model3pChain(task, random)
+    else:
+        chain = CachedChain(task, random, options.monolingual, options.cache)
+    if options.converge:
+        return run_to_convergence(chain, task, random, options.sweeps or LIMITS["sweeps"][1])
+    return run_sweeps(chain, task, random, sweeps)
+
+
+def align(
     phones: Text,
     source: Text,
-    substrings: Substrings,
-    expected: float,
-    sweeps: int,
-    monolingual: bool,
-    seed: Sequence[int],
-) -> list[tuple[np.ndarray, np.ndarray]]:
-    """A third of the sweeps on the phones alone, a third to settle, and a third that are kept."""
-    random = np.random.default_rng(seed)
-    longest, inventory = len(substrings.ends) - 1, len(phones.symbols)
-    stems, classes = stem_tokens(source)
-    data = Data(phones.tokens, phones.starts, substrings.ids, stems, source.starts)
-    state = _random_state(phones, expected, longest, random)
-    lattice = empty_lattice(int(phones.lengths.max()), longest)
-    words = empty_word_counts(substrings, inventory)
-    count_all_words(data, state, words)
-    translations = empty_translation_counts(classes, inventory, longest)
-    moves, granularity, kept = initial_moves(len(classes)), Granularity(phones, expected), []
-    for number in range(sweeps):
-        bilingual = number >= sweeps // 3 or not monolingual
-        seen, before = Moves(*map(np.zeros_like, moves)), state.lengths > 0
-        weights, order = granularity.weights(longest), random.permutation(len(phones.lengths))
-        for first in range(0, len(order), LINES_PER_CALL):
-            lines = order[first : first + LINES_PER_CALL]
-            pairs = with_room(translations.pairs, int(phones.lengths[lines].sum()))
-            translations = translations._replace(pairs=pairs)
-            models = (words, translations, moves, seen, weights, lattice)
-            sweep(data, state, lines, *models, monolingual, bilingual, random)
-        granularity.observe(before, state.lengths > 0, settled=bilingual)
-        if bilingual:
-            moves = estimate_moves(seen, np.bincount(stems))
-        if number >= 2 * sweeps // 3:
-            kept.append((state.lengths > 0, state.links.copy()))
-    return kept
+    options: AlignerOptions,
+    stream: int = 0,
+    odds: np.ndarray | None = None,
+) -> Samples:
+    """Sample segmentations and links. Each translation takes its own `stream` of the seed.
 
-
-def align(phones: Text, source: Text, options: AlignerOptions, stream: int = 0) -> Samples:
-    """Sample segmentations and links. Each translation takes its own `stream` of the seed."""
+    `odds` is [phones]: how much likelier other evidence makes it that a word starts here.
+    """
     expected = expected_length(phones, source, options.word_ratio)
     substrings = number_substrings(phones, round(3.5 * expected) + 3)
+    task = Task(phones, source, substrings, expected, np.ones(0) if odds is None else odds)
     chains, sweeps = schedule(len(phones.tokens), options)
-    run = partial(_run_chain, phones, source, substrings, expected, sweeps, options.monolingual)
+    run = partial(_run_chain, task, options, sweeps)
     seeds = [(options.seed, stream, chain) for chain in range(chains)]
     kept = [s for chain in progress(thread_map(run, seeds), "aligning", chains) for s in chain]
     boundaries, links = map(np.array, zip(*kept, strict=True))

@@ -40,6 +40,12 @@ class Text:
         first[self.starts[:-1][self.lengths > 0]] = True
         return first
 
+    def in_lines(self, lines: np.ndarray) -> np.ndarray:
+        """[tokens], true in the lines with these numbers."""
+        chosen = np.zeros(len(self.lengths), bool)
+        chosen[lines] = True
+        return np.repeat(chosen, self.lengths)
+
     def as_string(self) -> str:
         """One character for each token, for the tools that compare or split strings."""
         return (self.tokens + FIRST_CHARACTER).astype("<u4").tobytes().decode("utf-32-le")

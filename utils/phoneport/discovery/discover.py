@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phoneport.discovery.aligner import AlignerOptions, Samples, align
+from phoneport.discovery.aligner import AlignerOptions, Samples
 from phoneport.discovery.corpus import ParallelCorpus
 from phoneport.discovery.dictionary import DictionaryEntry, concatenate
 from phoneport.discovery.extraction import cluster, error_rate, extract
+from phoneport.discovery.guided import Guides, align_guided
 from phoneport.discovery.mending import mend_edges
 from phoneport.discovery.segmentation import Segmentation, boundary_posterior, segment
 
@@ -45,9 +46,11 @@ class Discovery:
         return list(filter(self.kept, self.entries))
 
 
-def align_all(corpus: ParallelCorpus, options: AlignerOptions) -> dict[str, Samples]:
+def align_all(
+    corpus: ParallelCorpus, options: AlignerOptions, guides: Guides | None = None
+) -> dict[str, Samples]:
     return {
-        name: align(corpus.phones, source, options, stream)
+        name: align_guided(corpus.phones, source, options, stream, guides or Guides())
         for stream, (name, source) in enumerate(corpus.translations.items())
     }
 

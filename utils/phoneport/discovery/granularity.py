@@ -24,13 +24,17 @@ NEW_WORD = 0.1
 STEADINESS, REFUND = (0.75, 0.87), (0.2, 0.4)
 
 
+def suggested_length(phones: Text, source: Text, word_ratio: float | None) -> float:
+    words = (word_ratio or WORD_RATIO) * len(source.tokens)
+    return float(phones.lengths[source.lengths > 0].sum() / words)
+
+
 def expected_length(phones: Text, source: Text, word_ratio: float | None) -> float:
     """Mean phones per word, as the translation's word count suggests.
 
     Where the ratio is only a guess, the result is drawn towards the length usual in languages.
     """
-    words = (word_ratio or WORD_RATIO) * len(source.tokens)
-    length = phones.lengths[source.lengths > 0].sum() / words
+    length = suggested_length(phones, source, word_ratio)
     plausible = float(np.clip(length, *PLAUSIBLE_LENGTH))
     if plausible != length:
         log.warning(

@@ -42,7 +42,7 @@ def _content(path: Path) -> bytes:
     return data
 
 
-def _read_numbered(path: Path, encoding: str | None) -> Numbered:
+def read_numbered(path: Path, encoding: str | None) -> Numbered:
     lines: Numbered = {}
     for number, line in enumerate(clean(decode(_content(path), path, encoding)).split("\n"), 1):
         if not (fields := line.split()):
@@ -57,15 +57,16 @@ def _read_numbered(path: Path, encoding: str | None) -> Numbered:
 
 
 def read_tokens(path: Path, encoding: str | None = None) -> dict[str, list[str]]:
-    return {key: tokens for key, (_, tokens) in _read_numbered(path, encoding).items()}
+    return {key: tokens for key, (_, tokens) in read_numbered(path, encoding).items()}
+
+
+def split_words(tokens: Sequence[str]) -> list[Pronunciation]:
+    return [tuple(word) for edge, word in groupby(tokens, BOUNDARY.__eq__) if not edge]
 
 
 def read_segments(path: Path) -> dict[str, list[Pronunciation]]:
     """Lines of `id p h o | n e s`."""
-    return {
-        key: [tuple(word) for edge, word in groupby(tokens, BOUNDARY.__eq__) if not edge]
-        for key, tokens in read_tokens(path).items()
-    }
+    return {key: split_words(tokens) for key, tokens in read_tokens(path).items()}
 
 
 @lru_cache(1 << 17)
@@ -126,12 +127,12 @@ def read_parallel(
 ) -> tuple[ParallelCorpus, list[Problem]]:
     """The lines that have phones and at least one translation, and what was skipped."""
     problems: list[Problem] = []
-    listed = _read_numbered(phones_path, encoding)
+    listed = read_numbered(phones_path, encoding)
     _check_phones(listed, phones_path)
     phones = _usable(listed, phones_path, "phones", MAX_PHONES, problems)
     translations: dict[str, Mapping[str, list[str]]] = {}
     for name, path in zip(translation_names(translation_paths), translation_paths, strict=True):
-        lines = _read_numbered(path, encoding)
+        lines = read_numbered(path, encoding)
         words = {
             k: (n, translation_words(tokens)) for k, (n, tokens) in lines.items() if k in phones
         }

@@ -34,9 +34,12 @@ class Data(NamedTuple):
     ids: np.ndarray  # of substrings
     stems: np.ndarray
     source_starts: np.ndarray
+    odds: np.ndarray = np.ones(0)  # [phones] of a word starting here, by other evidence; or none
 
 
 class State(NamedTuple):
+    """A line whose lengths are all 0 has not been drawn yet, and is in no count."""
+
     lengths: np.ndarray  # [phones] the length of the word that starts here, or 0
     links: np.ndarray  # [phones] the place of the word's source in its line, or NULL
 
@@ -44,7 +47,24 @@ class State(NamedTuple):
 @njit(cache=True, nogil=True)
 def count_all_words(data: Data, state: State, words: WordCounts) -> None:
     for line in range(len(data.starts) - 1):
-        count_words(words, data.ids, state.lengths, data.starts[line], data.starts[line + 1], 1)
+        first, last = data.starts[line], data.starts[line + 1]
+        if state.lengths[first:last].any():
+            count_words(words, data.ids, state.lengths, first, last, 1)
+
+
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def weigh_boundaries(arcs: np.ndarray, odds: np.ndarray) -> None:
+    """Multiply each path by the odds of its words' starts. Arcs into a place still sum to one."""
+    gain = np.zeros(arcs.shape[1])  # of the paths to each earlier place, against those to here
+    for end in range(1, len(arcs)):
+        gain[0], total = odds[end - 1], 0.0
+        for length in range(min(arcs.shape[1] - 1, end), 0, -1):
+            gain[length] = gain[length - 1]
+            arcs[end, length] *= gain[length]
+            total += arcs[end, length]
+        for length in range(1, arcs.shape[1]):
+            arcs[end, length] /= total
+            gain[length] /= total
 
 
 @njit(cache=True, nogil=True)
@@ -79,7 +99,7 @@ def _translation_gains(
             if arcs[end, length] > 0:
                 start, probability = end - length, lattice.probability[end, length]
                 count = words.words[ids[start, length]]
-                spelt = own_share == 1 or count < WELL_KNOWN
+                spelt = own_share == 1 or not translations.cached or count < WELL_KNOWN
                 translate(
                     translations,
                     stems,
@@ -118,9 +138,12 @@ def sweep(
         first, last = data.starts[line], data.starts[line + 1]
         stems = data.stems[data.source_starts[line] : data.source_starts[line + 1]]
         lengths, arcs = state.lengths[first:last], lattice.arcs[: last - first + 1]
-        count_words(words, data.ids, state.lengths, first, last, -1)
-        _count_line_links(data, state, translations, line, -1)
+        if lengths.any():
+            count_words(words, data.ids, state.lengths, first, last, -1)
+            _count_line_links(data, state, translations, line, -1)
         fill_lattice(words, data.ids, first, last, length_weights, monolingual, lattice)
+        if len(data.odds):
+            weigh_boundaries(arcs, data.odds[first:last])
         sample_words(arcs, lengths, random)
         if bilingual and len(stems):
             prune(arcs, lengths, POSTERIOR_FLOOR if monolingual else 0.0)

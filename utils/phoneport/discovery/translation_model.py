@@ -4,6 +4,7 @@
     base(w | e) = o(|w| | e) * (m * prod_k t(w_k | e, k) + (1 - m) * P(w) / P(|w|))
 
 o and t(phone | e, k) are Model 3P's tables, counted on types. P is the monolingual model.
+Without the cache of whole words, t(w | e) is base(w | e), and the tables count tokens.
 """
 
 from typing import NamedTuple
@@ -31,6 +32,7 @@ class TranslationCounts(NamedTuple):
     class_lengths: np.ndarray  # the same for all stems written with as many letters
     phones: np.ndarray  # [stems, PLACES, 1 + inventory]
     classes: np.ndarray  # [stems] mean letters of the stem's words
+    cached: bool = True
 
 
 def stem_tokens(source: Text) -> tuple[np.ndarray, np.ndarray]:
@@ -42,7 +44,7 @@ def stem_tokens(source: Text) -> tuple[np.ndarray, np.ndarray]:
 
 
 def empty_translation_counts(
-    classes: np.ndarray, inventory: int, longest: int
+    classes: np.ndarray, inventory: int, longest: int, cached: bool = True
 ) -> TranslationCounts:
     return TranslationCounts(
         pair_table(0),
@@ -51,6 +53,7 @@ def empty_translation_counts(
         np.zeros((LONGEST_CLASS + 1, longest + 1), np.int32),
         np.zeros((len(classes), PLACES, 1 + inventory), np.int32),
         classes,
+        cached,
     )
 
 
@@ -65,14 +68,14 @@ def count_links(
     sign: int,
 ) -> None:
     """Add or remove the links of one line, whose slices the arrays are."""
-    pairs, totals, by_length, by_class, by_place, classes = counts
+    pairs, totals, by_length, by_class, by_place, classes, cached = counts
     for start in range(len(lengths)):
         length = lengths[start]
         if length == 0 or links[start] == NULL:
             continue
         stem, word = stems[links[start]], ids[start, length]
         totals[stem, 0] += sign
-        if word != UNIQUE:
+        if cached and word != UNIQUE:
             slot, key = find_pair(pairs, stem, word)
             pairs[slot, 0] = key
             pairs[slot, 1] += sign
@@ -118,7 +121,7 @@ def translate(
 
     `spelling` has the phone n-gram's rows for w's phones. `word` is UNIQUE for an unseen word.
     """
-    pairs, totals, _, _, by_place, _ = counts
+    pairs, totals, _, _, by_place, _, cached = counts
     for j, stem in enumerate(stems):
         above, below = 1.0, 1.0
         for place, phone in enumerate(phones):
@@ -129,6 +132,9 @@ def translate(
             else:
                 above *= prior
         base = length_given_source[j] * (own_share * above / below + (1 - own_share) * shared)
+        if not cached:
+            out[j] = base
+            continue
         value = (STRENGTH + DISCOUNT * totals[stem, 1]) * base
         if word != UNIQUE and totals[stem, 0]:
             value += max(pairs[find_pair(pairs, stem, word)[0], 1] - DISCOUNT, 0.0)

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-import numpy as np
-from rapidfuzz.distance import Levenshtein
+from phoneport.discovery.examples import project_edges
 
 Words = Sequence[Sequence[str]]
 
@@ -22,21 +21,6 @@ class SegmentationScore:
 
 def _edges(words: Words) -> list[int]:
     return [0, *accumulate(map(len, words))]
-
-
-def project_edges(reference: Words, heard: Sequence[str]) -> list[int]:
-    """The reference's word edges, carried over to other phones along their edit alignment.
-
-    A phone inserted between two words goes to the first. Words with no phone left disappear.
-    """
-    said = [phone for word in reference for phone in word]
-    if said == list(heard):
-        return _edges(reference)
-    place = np.full(len(said) + 1, len(heard))
-    for block in Levenshtein.opcodes(said, heard):
-        steps = np.arange(block.src_end - block.src_start) * (block.tag != "delete")
-        place[block.src_start : block.src_end] = block.dest_start + steps
-    return sorted({0, *place[_edges(reference)[1:]].tolist()})
 
 
 def score_segmentation(pairs: Iterable[tuple[Words, Words]]) -> SegmentationScore:

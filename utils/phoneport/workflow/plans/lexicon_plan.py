@@ -2,7 +2,7 @@
 
 A case is one set of lines of one language: `300`, `all`, or `1000-25` with 25% errors. Its files
 lie in lexicon/LANGUAGE/CASE. A source is a translation's name, `first.N` for the first N together,
-or `NAME.alone` for a translation with no monolingual model.
+or a translation with another aligner, as `NAME.alone` or `NAME.model3p`.
 """
 
 from collections.abc import Mapping
@@ -18,16 +18,46 @@ PUBLIC_TEXTS = {
     **{f"fillets-{v}": f"parts/fillets_text-{v}" for v in ("cs", "cs-en", "nl", "nl-en")},
 }
 SYSTEMS = {
-    "default": "after Model 3P",
+    "default": "phoneport",
     "paper": "with the paper's extraction",
     "no_merge": "without merging",
     "no_feedback": "without feedback",
     "no_filter": "without the filter",
 }
+ALIGNER_KEYS = ("seed", "chains", "sweeps", "word_ratio", "converge", "aligner")
+# For each name under `compare:`, its files' suffix, its row's title and its options.
+RIVALS: dict[str, tuple[str, str, dict[str, Any]]] = {
+    "no_cache": ("uncached", "without the word cache", {"no_cache": True}),
+    "no_monolingual": ("alone", "without monolingual evidence", {"no_monolingual": True}),
+    "model3p": ("model3p", "Model 3P", {"aligner": "model3p"}),
+    "unguided": ("unguided", "without pauses and examples", {}),
+}
+# Folders of public corpora that have a translation beside the speech, and its file.
+SPOKEN_TEXTS = {"kichwa": ("parts/killkan-kichwa", "spanish.txt")}
 
 
 def lines_file(text: str) -> str:
-    return f"{text}/text" if text in PUBLIC_TEXTS.values() else text
+    name = (dict.fromkeys(PUBLIC_TEXTS.values(), "text") | dict(SPOKEN_TEXTS.values())).get(text)
+    return f"{text}/{name}" if name else text
+
+
+def aligner_options(settings: Mapping[str, Any], suffix: str = "") -> str:
+    """The options for a section's settings, or for the rival with this suffix."""
+    chosen = {key: settings.get(key) for key in ALIGNER_KEYS}
+    chosen["no_cache"] = not settings.get("cache", True)
+    changes = next((changes for own, _, changes in RIVALS.values() if own == suffix), {})
+    return options(chosen | changes)
+
+
+def rivals(settings: Mapping[str, Any]) -> dict[str, str]:
+    """The suffix of each row that `compare:` asks for, by its title."""
+    return {RIVALS[name][1]: RIVALS[name][0] for name in settings["compare"]}
+
+
+def main_system(settings: Mapping[str, Any]) -> str:
+    if settings.get("aligner") == "model3p":
+        return "aligned by Model 3P"
+    return SYSTEMS["default"] + ", cache off" * (not settings.get("cache", True))
 
 
 def text_input(texts: Mapping[str, str], name: str) -> str:
@@ -82,9 +112,9 @@ class Language:
         return f"{options(chosen)} {repeated('--translation', files)}"
 
     def alignment(self, source: str) -> str:
-        name, _, alone = source.partition(".")
-        stream = {"stream": list(self.translations).index(name), "no_monolingual": bool(alone)}
-        return f"{self.pick('seed', 'chains', 'sweeps', 'word_ratio')} {options(stream)}"
+        name, _, suffix = source.partition(".")
+        stream = options(stream=list(self.translations).index(name))
+        return f"{aligner_options(self.settings, suffix)} {stream}"
 
     def aligned(self, case: str, source: str) -> dict[str, str]:
         """For each translation in a source, its text and its alignment."""
@@ -101,7 +131,8 @@ class Language:
             return list(SYSTEMS)
         if source == f"first.{len(others) + 1}":
             return ["default", "no_filter", "no_pool"]
-        return ["default", "paper"] if source in self.translations else ["default"]
+        as_published = source in self.translations or source == f"{first}.model3p"
+        return ["default", "paper"] if as_published else ["default"]
 
     def extraction(self, case: str, source: str) -> str:
         variants = repeated("--variant", ([name] for name in self.variants(case, source)))
@@ -113,9 +144,12 @@ class Language:
     def systems(self, case: str) -> dict[str, str]:
         """The folder of each system that is scored on a case."""
         first = next(iter(self.translations))
-        systems = {SYSTEMS[v]: f"{self.found(case, first)}/{v}" for v in self.variants(case, first)}
-        if case == self.trial:
-            systems["without monolingual evidence"] = self.found(case, f"{first}.alone/default")
+        titles = SYSTEMS | {"default": main_system(self.settings)}
+        systems = {titles[v]: f"{self.found(case, first)}/{v}" for v in self.variants(case, first)}
+        for title, suffix in rivals(self.settings).items() if case == self.trial else ():
+            for variant in self.variants(case, source := f"{first}.{suffix}"):
+                name = title if variant == "default" else f"{title} {titles[variant]}"
+                systems[name] = f"{self.found(case, source)}/{variant}"
         return systems
 
     def scoring(self, case: str) -> str:
@@ -148,7 +182,8 @@ def plan_languages(section: Mapping[str, Any]) -> dict[str, Language]:
 
 
 def speech_translation(section: Mapping[str, Any], target: str) -> str:
-    found = section["translations"].get(target) or PUBLIC_TEXTS.get(f"fillets-{target}-en")
+    public = SPOKEN_TEXTS.get(target, [PUBLIC_TEXTS.get(f"fillets-{target}-en")])[0]
+    found = section["translations"].get(target) or public
     if not found:
         remedy = "Give its file under `pronunciation_from_speech: translations:`"
         raise InputError(f"the recipe has no translation for {target!r}", remedy=remedy)
