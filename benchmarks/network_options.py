@@ -1,8 +1,7 @@
-"""What text, self-training and spoken examples give, starting from five transcribed minutes.
+"""What text and self-training give, starting from five transcribed minutes.
 
 DATA holds train, train_5min, dev, test and lexicon.txt, as exp/demo/data/cs does. The text and
-the untranscribed recordings are the rest of train. An example is one occurrence of a keyword in
-train, cut out by automatic alignment.
+the untranscribed recordings are the rest of train.
 """
 
 import argparse
@@ -10,7 +9,8 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from phoneport.acoustic.decoding.align import align, word_spans
+from example_search import detection
+
 from phoneport.acoustic.decoding.phone_loop import count_errors
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.neural import adapt
@@ -18,11 +18,7 @@ from phoneport.acoustic.neural.model import FRONT_END, NeuralModel
 from phoneport.acoustic.storage import load_model
 from phoneport.acoustic.training_set import TrainingSet, estimate_ngram, prepare
 from phoneport.formats.corpora.reader import read_corpus
-from phoneport.formats.corpus import Corpus, Utterance
-from phoneport.formats.keywords.hits import Hit
 from phoneport.phones.lexicon import read_lexicon
-from phoneport.scoring.detection import corpus_reference, judge
-from phoneport.search.frames.example import search_example
 from phoneport.search.frames.spot import search
 from phoneport.search.frames.update import build_index
 from phoneport.workflow.corpora.splits import choose_keywords
@@ -32,23 +28,6 @@ def phone_error_rate(model: AcousticModel, data: TrainingSet) -> str:
     scores = [model.scores(example.features) for example in data.examples]
     errors, phones = count_errors(model, data.examples, scores).sum(axis=0)
     return f"PER {100 * errors / phones:.1f}"
-
-
-def detection(hits: list[Hit], keywords: list[str], corpus: Corpus) -> str:
-    found = judge(hits, corpus_reference(keywords, corpus.utterances)).measures()
-    return f"DR@10 {found['DR@10']:.2f}, MTWV {found['MTWV']:.2f} ({len(keywords)} keywords)"
-
-
-def spoken_examples(
-    model: AcousticModel, data: TrainingSet, words: list[str]
-) -> dict[str, Utterance]:
-    useful = [e for e in data.examples if set(words) & set(e.utterance.words or ())]
-    return {
-        span.text: replace(example.utterance, start=span.start, end=span.end)
-        for example, path in zip(useful, align(model, useful), strict=True)
-        for span in (word_spans(model, example.utterance, path) if path else ())
-        if span.text in words
-    }
 
 
 def main() -> None:
@@ -63,7 +42,7 @@ def main() -> None:
     source, model = load_model(args.source), load_model(args.model)
     assert isinstance(model, NeuralModel)
     corpora = [read_corpus(args.data / name) for name in ("train", "train_5min", args.split)]
-    train, five, scored = (prepare(corpus, lexicon, FRONT_END) for corpus in corpora)
+    five, scored = (prepare(corpus, lexicon, FRONT_END) for corpus in corpora[1:])
     rest = corpora[0].keeping(u for u in corpora[0].utterances if u not in corpora[1].utterances)
     keywords = choose_keywords(corpora[2].utterances, lexicon)
 
@@ -73,17 +52,13 @@ def main() -> None:
     print("with text:", phone_error_rate(replace(model, ngram=ngram), scored), flush=True)
     models = {"no transcripts": source, "default": model}
     models["self-trained"] = adapt.self_train(model, five.examples, rest, seed=0)
-    examples = spoken_examples(model, train, keywords)
     for name, each in models.items():
         with tempfile.TemporaryDirectory() as folder:
             index = build_index(each, corpora[2], Path(folder))
             typed = {word: lexicon.pronounce_keyword(word, index.inventory) for word in keywords}
             hits = search(index, typed, keep_all=True)
-            spoken = [h for w, u in examples.items() for h in search_example(index, u, w, True)]
         print(f"{name}:", phone_error_rate(each, scored) if each is not source else "")
-        print("  typed:", detection(hits, keywords, corpora[2]))
-        print("  typed, those with an example:", detection(hits, list(examples), corpora[2]))
-        print("  by example:", detection(spoken, list(examples), corpora[2]), flush=True)
+        print("  typed:", detection(hits, keywords, corpora[2]), flush=True)
 
 
 if __name__ == "__main__":

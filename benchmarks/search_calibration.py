@@ -1,150 +1,135 @@
 """Check the probabilities of hits on transcribed speech that the model has not learnt from.
 
-The keywords are the everyday words of each corpus, its long and short words, and words of the
-lexicon that it never says. With --examples they are spoken instead: each word's first
-occurrence, cut out by automatic alignment. A hit inside a longer word is ignored.
+Each set is checked as it is and as indexes of 5 minutes. One of over an hour is also repeated for
+100 hours. With --fit, a language's rows use weights that were fitted without it; sets that name
+the same lexicon are of one language.
 """
 
 import argparse
 import tempfile
-import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+from search_keywords import Chooser, parts, spoken, typed
+from search_trials import IGNORED, Judge, Trial
 
-from phoneport.acoustic.model import SILENCE
 from phoneport.acoustic.storage import load_model
-from phoneport.errors import InputError
 from phoneport.formats.corpora.reader import read_corpus
-from phoneport.formats.corpus import Corpus, Utterance
-from phoneport.phones.lexicon import Lexicon, read_lexicon
-from phoneport.scoring.everyday import count_words, everyday_words, verdicts
+from phoneport.phones.lexicon import read_lexicon
 from phoneport.search.decisions import THRESHOLD
-from phoneport.search.frames import spot
-from phoneport.search.frames.calibration import SPOKEN, STRONG, TYPED, Calibration
-from phoneport.search.frames.example import example_query
-from phoneport.search.frames.index import Index
+from phoneport.search.frames import calibration as released
+from phoneport.search.frames.calibration import Calibration
 from phoneport.search.frames.update import build_index
-from phoneport.search.queries import Form
+from phoneport.search.normalisation import found_elsewhere, probability
 from phoneport.search.recordings import digest
 
-LONG, SHORT, UNSAID, EXAMPLES = 200, 20, 80, 100
-BINS = (0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 1.01)
-IGNORED = -1
+BINS, FEWEST_HITS = (0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 1.01), 20
+KINDS: dict[str, Chooser] = {"TYPED": typed, "PART": parts, "SPOKEN": spoken}
+AS_IT_IS, SHORT, LONG = "as it is", "5 minutes", "100 hours, by repeating"
+ROUNDS, NEWTON_STEPS = 4, 7
+RATES = [Calibration._fields.index(name) for name in ("rate", "long_rate")]
 
 
-class Trial(NamedTuple):
-    """For each candidate: its keyword's number, phones and occurrences, and 1, 0 or IGNORED."""
-
+class Case(NamedTuple):
     name: str
-    seconds: float
-    rows: np.ndarray
-    keywords: np.ndarray
-    phones: np.ndarray
-    said: np.ndarray
-    right: np.ndarray
-
-    def probabilities(self, calibration: Calibration) -> np.ndarray:
-        return calibration.probabilities(self.rows, self.seconds, self.keywords)
-
-    def only(self, chosen: np.ndarray) -> "Trial":
-        return Trial(self.name, self.seconds, *(array[chosen] for array in self[2:]))
+    language: str
+    size: str
+    fitted: bool
+    trial: Trial
 
 
-def typed(index: Index, corpus: Corpus, lexicon: Lexicon) -> Iterator[tuple[str, spot.Query, str]]:
-    counts, words = count_words(corpus.utterances), shuffled(lexicon)
-    size = {word: len(lexicon.entries[word][0]) for word in words}
-    chosen = everyday_words(corpus.utterances, lexicon)
-    chosen += [word for word in words if counts[word] and size[word] >= 7][:LONG]
-    chosen += [word for word in words if counts[word] and size[word] in (2, 3)][:SHORT]
-    chosen += [word for word in words if not counts[word] and size[word] >= 4][:UNSAID]
-    for word in dict.fromkeys(chosen):
-        way = lexicon.pronounce_keyword(word, index.inventory, SILENCE)[0]
-        yield word, spot.keyword_query(index, word, Form(way)), ""
+def in_all_sizes(trial: Trial) -> Iterator[tuple[str, Trial]]:
+    yield AS_IT_IS, trial
+    # Many repeats of a short set would make a common word of each of its false alarms.
+    if trial.lengths.sum() > 3600:
+        yield LONG, trial.repeated(100 * 3600)
+    else:
+        yield SHORT, trial.cut(300)
 
 
-def spoken(index: Index, corpus: Corpus, lexicon: Lexicon) -> Iterator[tuple[str, spot.Query, str]]:
-    """Also names the recording that the example is cut from."""
-    counts, first = count_words(corpus.utterances), {}
-    for sentence in reversed(index.read_transcripts().sentences):
-        for word, start, end in sentence.words:
-            audio = index.recordings[sentence.recording].audio
-            first[word] = Utterance(word, sentence.recording, audio, "", None, start, end)
-    words = [w for w in shuffled(lexicon) if w in first and len(lexicon.entries[w][0]) >= 4]
-    once = [word for word in words if counts[word] == 1][: EXAMPLES // 5]
-    for word in [*once, *(word for word in words if counts[word] > 1)][:EXAMPLES]:
-        with suppress(InputError):
-            yield word, example_query(index, first[word]), first[word].recording
+def _regression(terms: np.ndarray, right: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Logistic, by Newton's method. A term that is all zeros gets no weight."""
+    found = np.zeros(terms.shape[1])
+    for _ in range(NEWTON_STEPS):
+        chances = probability(terms @ found)
+        curvature = (terms.T * (shares * chances * (1 - chances))) @ terms
+        found += np.linalg.lstsq(curvature, terms.T @ (shares * (right - chances)))[0]
+    return found
 
 
-def shuffled(lexicon: Lexicon) -> list[str]:
-    return sorted(lexicon.entries, key=lambda word: zlib.crc32(word.encode()))
+def fit(cases: Sequence[Case], weights: Calibration) -> Calibration:
+    """On the strong candidates, in turn with counting the keywords anew.
+
+    Each case's right hits weigh the same.
+    """
+    trials = [case.trial.only(case.trial.rows["ratio"] > weights.strong) for case in cases]
+    units = [Calibration(*unit) for unit in np.eye(len(weights))[:-1].tolist()]
+    chosen, each, random = [], [], np.random.default_rng(0)
+    for trial in trials:
+        own = trial.weights * (trial.facts["right"] != IGNORED) * (trial.facts["given"] == 0)
+        own = own / own[trial.facts["right"] == 1].sum()
+        # The many candidates that are wrong and weak are sampled.
+        rate = (trial.probabilities(weights) * 10 + (trial.facts["right"] == 1)).clip(0.1, 1)
+        chosen.append((random.random(len(own)) < rate) & (own > 0))
+        each.append((own / rate)[chosen[-1]])
+    right = np.concatenate([t.facts["right"][own] for t, own in zip(trials, chosen, strict=True)])
+
+    def terms(trial: Trial, own: np.ndarray) -> np.ndarray:
+        counted, rows = trial.copies * (trial.facts["given"] == 0), trial.rows[own]
+        others = found_elsewhere(trial.probabilities(weights), counted, trial.facts["keyword"])[own]
+        return np.column_stack([u.evidence(rows) + u.prior(trial.seconds, others) for u in units])
+
+    for _ in range(ROUNDS):
+        table = np.vstack([*map(terms, trials, chosen)])
+        found = _regression(table, right, shares := np.concatenate(each))
+        # A keyword must not grow likelier for being rare in a longer index.
+        while negative := [at for at in RATES if found[at] < -1e-6]:
+            table[:, negative] = 0
+            found = _regression(table, right, shares)
+        weights = Calibration._make([*found.round(3).tolist(), weights.strong])
+    return weights
 
 
-def run_trial(name: str, index: Index, corpus: Corpus, lexicon: Lexicon, examples: bool) -> Trial:
-    calibration = SPOKEN if examples else TYPED
-    columns: list[tuple[np.ndarray, ...]] = []
-    by_recording = {utterance.recording: utterance for utterance in corpus.utterances}
-    counts = count_words(corpus.utterances)
-    for word, query, own in (spoken if examples else typed)(index, corpus, lexicon):
-        rows = spot.candidates(index, [query], calibration, weak=True)
-        rows = rows[np.argsort(-calibration.evidence(rows), kind="stable")]
-        hits = list(spot.as_hits(index, word, rows, -np.arange(len(rows))))
-        others = [hit for hit in hits if hit.recording != own]
-        near = {hit.recording for hit in others}
-        judged = dict(verdicts(others, [u for u in corpus.utterances if u.recording in near]))
-        elsewhere = np.array([hit.recording != own for hit in hits])
-        said = counts[word] - (by_recording[own].words or ()).count(word) if own else counts[word]
-        facts = len(columns), len(lexicon.entries[word][0]), said
-        right = np.array([judged.get(hit, IGNORED) for hit in others], int)
-        columns.append((rows[elsewhere], *(np.full(len(right), fact) for fact in facts), right))
-    return Trial(name, index.speech_seconds, *map(np.concatenate, zip(*columns, strict=True)))
-
-
-def fit(trials: Sequence[Trial], start: Calibration) -> Calibration:
-    """By the log loss of the strong candidates, with each trial's right hits weighing the same."""
-    strong = [trial.only(trial.rows["ratio"] > STRONG) for trial in trials]
-
-    def loss(weights: np.ndarray) -> float:
-        total = 0.0
-        for trial in strong:
-            chances = trial.probabilities(Calibration(*weights))
-            chances = np.where(trial.right == 1, chances, 1 - chances)[trial.right != IGNORED]
-            total -= np.log(chances + 1e-9).sum() / (trial.right == 1).sum()
-        return total / len(strong)
-
-    # Too few common words have examples to show that frequency counts for them.
-    limits = {"rate": (0.5, None), "at_least": (0.05, None)}
-    bounds = [limits.get(name, (None, None)) for name in start._fields]
-    return Calibration(*minimize(loss, start, bounds=bounds, tol=1e-5).x.round(3).tolist())
-
-
-def print_row(name: str, chances: np.ndarray, right: np.ndarray) -> None:
-    bins = np.digitize(chances, BINS)
-    groups = (right[(bins == number) & (right != IGNORED)] for number in range(1, len(BINS)))
-    cells = (f"{group.mean():.2f}" if len(group) >= 20 else "" for group in groups)
+def print_row(name: str, cases: Sequence[tuple[Case, np.ndarray]], **limits: range) -> None:
+    """`limits` keep to some values of the FACTS."""
+    if not cases:
+        return
+    columns = ((c.trial.facts, c.trial.weights, chances) for c, chances in cases)
+    facts, weights, chances = map(np.concatenate, zip(*columns, strict=True))
+    bins = np.digitize(chances, BINS) * (facts["right"] != IGNORED)
+    for fact, values in limits.items():
+        bins *= (values.start <= facts[fact]) & (facts[fact] < values.stop)
+    cells = (
+        f"{np.average(facts['right'][own], weights=weights[own]):.2f}"
+        if (own := bins == number).sum() >= FEWEST_HITS
+        else ""
+        for number in range(1, len(BINS))
+    )
     print(f"| {name} | {' | '.join(cells)} |")
 
 
-def print_tables(trials: Sequence[Trial], calibration: Calibration) -> None:
+def print_tables(cases: Sequence[tuple[Case, np.ndarray]]) -> None:
     print("Share of right hits, by probability from", *BINS[:-1])
-    chances = [trial.probabilities(calibration) for trial in trials]
-    for trial, own in zip(trials, chances, strict=True):
-        print_row(f"{trial.name}, {trial.seconds / 60:.0f} min of speech", own, trial.right)
-    phones, said, right = (np.concatenate([trial[i] for trial in trials]) for i in (4, 5, 6))
-    kinds = {"said twice or less": said <= 2, "said ten times or more": said >= 10}
-    kinds |= {"2 to 4 phones": phones <= 4, "8 phones or more": phones >= 8}
-    for name, chosen in kinds.items():
-        print_row(name, np.concatenate(chances)[chosen], right[chosen])
-    for trial, own in zip(trials, chances, strict=True):
-        unsaid = (trial.said == 0) & (trial.right != IGNORED)
-        alarms = (own[unsaid] >= THRESHOLD).sum() / max(len(set(trial.keywords[unsaid])), 1)
-        print(f"{trial.name}: {alarms:.2f} hits for a word that is never said")
+    sized = {size: [c for c in cases if c[0].size == size] for size in (AS_IT_IS, SHORT, LONG)}
+    for pair in sized[AS_IT_IS]:
+        print_row(pair[0].name, [pair])
+    print_row(f"Cut to {SHORT}", sized[SHORT])
+    print_row(LONG, sized[LONG])
+    print_row("Said twice or less", sized[AS_IT_IS], said=range(3))
+    print_row("Said ten times or more", sized[AS_IT_IS], said=range(10, 1 << 30))
+    print_row("4 phones or fewer", sized[AS_IT_IS], phones=range(5))
+    print_row("8 phones or more", sized[AS_IT_IS], phones=range(8, 1 << 30))
+    for case, chances in sized[AS_IT_IS] + sized[LONG]:
+        facts, said = case.trial.facts, case.trial.holding.sum(axis=1)
+        shown = (chances >= THRESHOLD) * (facts["right"] != IGNORED) * case.trial.weights
+        found, alarms = shown[facts["right"] == 1].sum(), shown[facts["said"] == 0].sum()
+        print(
+            f"{case.name}, {case.size}: F {2 * found / (shown.sum() + said.sum()):.2f};",
+            f"{alarms / max((said == 0).sum(), 1):.2f} hits for what is never said",
+        )
 
 
 def main() -> None:
@@ -153,10 +138,13 @@ def main() -> None:
     add("--set", nargs=3, action="append", required=True, metavar=("MODEL", "CORPUS", "LEXICON"))
     add("--check", nargs=3, action="append", default=[], help="a set that --fit does not see")
     add("--among", type=Path, help="other languages' speech, indexed with each --check")
-    add("--examples", action="store_true", help="search by spoken example")
+    add("--words", action="append_const", dest="kinds", const="TYPED", help="the default")
+    add("--parts", action="append_const", dest="kinds", const="PART", help="parts of words")
+    add("--examples", action="append_const", dest="kinds", const="SPOKEN", help="spoken examples")
     add("--fit", action="store_true", help="fit the weights first, and print them")
     add("--keep", type=Path, help="a folder for the indexes")
-    args, trials = parser.parse_args(), []
+    args = parser.parse_args()
+    kinds: dict[str, list[Case]] = {kind: [] for kind in args.kinds or ["TYPED"]}
     with tempfile.TemporaryDirectory() as scratch:
         for number, (model, data, words) in enumerate([*args.set, *args.check]):
             corpus = everything = read_corpus(Path(data))
@@ -164,15 +152,25 @@ def main() -> None:
                 others = (replace(u, words=None) for u in read_corpus(among).utterances)
                 everything = corpus.keeping([*corpus.utterances, *others])
             path = Path(args.keep or scratch, digest(model, data, among))
-            index = build_index(
-                load_model(model), everything, path, corpus if args.examples else None
-            )
-            name, lexicon = f"{Path(model).name} on {data}", read_lexicon(Path(words))
-            trials.append(run_trial(name, index, everything, lexicon, args.examples))
-    calibration = SPOKEN if args.examples else TYPED
-    if args.fit:
-        print(calibration := fit(trials[: len(args.set)], calibration))
-    print_tables(trials, calibration)
+            aligned = corpus if "SPOKEN" in kinds else None
+            index = build_index(load_model(model), everything, path, aligned)
+            name = f"{Path(model).name} on {data}, {index.seconds / 60:.0f} minutes"
+            lexicon, judge = read_lexicon(Path(words)), Judge(index, everything)
+            for kind, cases in kinds.items():
+                trial = judge.trial([*KINDS[kind](index, everything, lexicon)])
+                for size, own in in_all_sizes(trial):
+                    cases.append(Case(name, words, size, number < len(args.set), own))
+    for kind, cases in kinds.items():
+        weights, fitted = getattr(released, kind), [case for case in cases if case.fitted]
+        weights = fit(fitted, weights) if args.fit else weights
+        print(f"\n{kind} = Calibration{tuple(weights)}")
+        held_out = dict.fromkeys((case.language for case in cases), weights)
+        for language in {case.language for case in fitted if args.fit}:
+            if rest := [case for case in fitted if case.language != language]:
+                held_out[language] = fit(rest, weights)
+        print_tables([(case, case.trial.probabilities(held_out[case.language])) for case in cases])
+        long = [(case, case.trial.probabilities(weights)) for case in cases if case.size == LONG]
+        print_row(f"{LONG}, with the weights of all languages", long if args.fit else [])
 
 
 if __name__ == "__main__":

@@ -16,10 +16,11 @@ from phoneport.errors import InputError
 from phoneport.formats.corpora.reader import read_corpus
 from phoneport.formats.corpus import Utterance
 from phoneport.search.frames import update as indexing
-from phoneport.search.frames.example import search_example
+from phoneport.search.frames.example import read_example, search_example
 from phoneport.search.frames.index import open_index
-from phoneport.search.frames.spot import search
+from phoneport.search.frames.spot import keyword_query, search
 from phoneport.search.frames.update import build_index
+from phoneport.search.queries import Form
 
 QUERY = {KEYWORD: [tuple(KEYWORD)]}
 
@@ -88,6 +89,21 @@ def test_an_example_from_the_index_is_sure_of_itself_and_finds_the_others(model,
     found, expected = best_hits(hits, words)
     assert found == expected and len(hits) == 3
     assert (hits[0].start, hits[0].score) == pytest.approx((start, 1), abs=0.03)
+
+
+def test_an_example_of_a_known_word_finds_it_by_its_phones(model, tmp_path):
+    words = record(tmp_path / "audio/a.wav", 2, places=(1, 5, 10))
+    start, end, _ = record(tmp_path / "b.wav", 3, 1, (0,))[1]
+    example = Utterance("b", "b", tmp_path / "b.wav", "b", None, start, end)
+    lexicon = replace(model.lexicon, entries={w: (tuple(w),) for w in (*WORDS, KEYWORD)})
+    index = build(replace(model, lexicon=lexicon), tmp_path)
+    known = read_example(index, example)[1]
+    assert known.query.chain.states == keyword_query(index, "", Form(tuple(KEYWORD))).chain.states
+    hits = search_example(index, example, "x")
+    found, expected = best_hits(hits, words)
+    assert found == expected and len(hits) == 3
+    typed = search(index, QUERY)
+    assert hits[-1].score >= 0.999 * known.probability * typed[-1].score
 
 
 def test_only_new_and_changed_recordings_are_indexed(model, tmp_path, caplog):

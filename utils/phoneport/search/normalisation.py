@@ -14,19 +14,27 @@ _ROUNDS = 6
 def with_own_frequency(
     log_odds: np.ndarray,
     counted: np.ndarray,
-    keywords: np.ndarray,
+    keywords: np.ndarray | None,
     prior: Callable[[np.ndarray], np.ndarray],
 ) -> np.ndarray:
     """Each candidate's log odds, with the `prior` for how often its keyword is found elsewhere.
 
-    That count is the sum of the probabilities of the other `counted` candidates with the same
-    number in `keywords`, so the two are estimated in turn.
+    That count is the sum of the probabilities of the other candidates with the same number in
+    `keywords`, each as often as it is `counted`, so the two are estimated in turn.
     """
-    shares = np.zeros(len(log_odds))
-    for _ in range(_ROUNDS):
-        raised = log_odds + prior((np.bincount(keywords, shares)[keywords] - shares).clip(0))
-        shares = probability(raised) * counted
+    raised = log_odds + prior(np.zeros(1))
+    for _ in range(_ROUNDS - 1):
+        raised = log_odds + prior(found_elsewhere(probability(raised), counted, keywords))
     return np.asarray(raised)
+
+
+def found_elsewhere(
+    chances: np.ndarray, counted: np.ndarray, keywords: np.ndarray | None
+) -> np.ndarray:
+    shares = chances * counted
+    # Added in order, so that candidates which do not count change no rounding.
+    totals = shares.cumsum()[-1:] if keywords is None else np.bincount(keywords, shares)[keywords]
+    return np.asarray(totals - np.minimum(shares, chances)).clip(0)
 
 
 def probability(log_odds: np.ndarray) -> np.ndarray:

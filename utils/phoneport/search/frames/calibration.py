@@ -3,18 +3,21 @@
 benchmarks/search_calibration.py fits the weights, and docs/search.md gives the method.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from phoneport.search.normalisation import probability, with_own_frequency
 
-# The log ratio from which a candidate counts toward its keyword's frequency.
-STRONG = 1.0
 # The weights were fitted within these, and the rate is of this much speech.
 _CLARITIES, _SECONDS = (0.35, 0.85), 1000
 # A word is no likelier to be in a shorter index than in one of this length.
 _FEWEST_SECONDS = 120
+# From the first of these lengths to the second, the rate grows surer, and counts for more.
+_LONG = 1800, 360_000
+# Added to the times that a keyword is found elsewhere.
+_AT_LEAST = 0.4
 CANDIDATE = np.dtype(
     [(name, "i4") for name in ("shard", "first", "end")]
     + [(name, "f4") for name in ("ratio", "reach", "clarity")]
@@ -23,8 +26,11 @@ CANDIDATE = np.dtype(
 
 class Calibration(NamedTuple):
     """The log odds are a weighted sum of 1, the log ratio, that ratio as a share of what the
-    keyword can reach, the recording's clarity, and the product of the last two. To that come the
-    log rate at which the keyword is found elsewhere, and a gain where it is found nowhere else.
+    keyword can reach, the recording's clarity, the product of the last two, and the log of the
+    reach. To that come the log rate at which the keyword is found elsewhere, and a gain where it
+    is found nowhere else.
+
+    `strong` is no weight, but the log ratio from which a candidate counts as found.
     """
 
     constant: float
@@ -32,31 +38,40 @@ class Calibration(NamedTuple):
     share: float
     clarity: float
     clear_share: float
+    reach: float
     rate: float
-    at_least: float
+    long_rate: float
     alone: float
+    strong: float
 
     def evidence(self, rows: np.ndarray) -> np.ndarray:
         """Log odds of CANDIDATE rows, before their keyword's frequency is known."""
         ratios, clarity = rows["ratio"].astype(float), rows["clarity"].clip(*_CLARITIES)
         by_share = (self.share + self.clear_share * clarity) * ratios / rows["reach"]
-        return np.asarray(self.constant + self.ratio * ratios + self.clarity * clarity + by_share)
+        rest = self.constant + self.clarity * clarity + self.reach * np.log(rows["reach"])
+        return np.asarray(self.ratio * ratios + by_share + rest)
+
+    def prior(self, seconds: float, others: np.ndarray) -> np.ndarray:
+        """For a keyword that is found `others` times elsewhere in that much speech."""
+        rate = np.log(others + _AT_LEAST) - np.log(max(seconds, _FEWEST_SECONDS) / _SECONDS)
+        weight = self.rate + self.long_rate * np.log(np.clip(seconds, *_LONG) / _LONG[0])
+        return np.asarray(weight * rate + self.alone * np.exp(-others.clip(None, 50)))
 
     def probabilities(
-        self, rows: np.ndarray, seconds: float, keywords: np.ndarray | None = None
+        self,
+        rows: np.ndarray,
+        seconds: float,
+        keywords: np.ndarray | None = None,
+        copies: np.ndarray | int = 1,
     ) -> np.ndarray:
-        """Of all a keyword's candidates in `seconds` of speech, or those of numbered `keywords`."""
-        length = np.log(max(seconds, _FEWEST_SECONDS) / _SECONDS)
+        """Of all a keyword's candidates in `seconds` of speech, or those of numbered `keywords`.
 
-        def prior(others: np.ndarray) -> np.ndarray:
-            rate = np.log(others + self.at_least) - length
-            return np.asarray(self.rate * rate + self.alone * np.exp(-others))
-
-        numbers = np.zeros(len(rows), int) if keywords is None else keywords
-        counted = rows["ratio"] > STRONG
-        return probability(with_own_frequency(self.evidence(rows), counted, numbers, prior))
+        Each row stands for that many `copies`.
+        """
+        counted, prior = (rows["ratio"] > self.strong) * copies, partial(self.prior, seconds)
+        return probability(with_own_frequency(self.evidence(rows), counted, keywords, prior))
 
 
-TYPED = Calibration(-4.549, 0.327, -1.743, -2.492, 8.396, 0.537, 0.4, 3.55)
-SPOKEN = Calibration(-5.967, 0.226, 1.77, 1.821, -0.367, 0.5, 2.548, 3.08)
-PART = TYPED
+TYPED = Calibration(-4.74, 0.32, -1.09, -2.16, 7.31, -0.04, 0.53, 0.033, 3.78, 1.0)
+PART = Calibration(-0.39, 0.59, 0.29, 1.11, 0.06, -2.32, 0.18, 0.033, 5.13, -1.0)
+SPOKEN = Calibration(-5.251, 0.208, 3.979, 1.617, -2.679, -0.062, 0.104, 0.0, 3.257, -2.0)

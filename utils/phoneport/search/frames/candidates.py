@@ -10,7 +10,7 @@ import numpy as np
 
 from phoneport.parallel import grouped, thread_count, thread_map
 from phoneport.search.decisions import runners_up
-from phoneport.search.frames.calibration import CANDIDATE, STRONG
+from phoneport.search.frames.calibration import CANDIDATE
 from phoneport.search.frames.chains import Bundle, Chain, pack
 from phoneport.search.frames.index import Index
 from phoneport.search.frames.scan import scan
@@ -25,20 +25,24 @@ _SPARE = 3
 
 
 class Query(NamedTuple):
-    """One way to say a keyword. `reach` is the log ratio of a perfect match."""
+    """One way to say a keyword. `reach` is the log ratio of a perfect match, and a candidate
+    with one above `strong` may be a hit.
+    """
 
     chain: Chain
     reach: float
+    strong: float
 
 
-# The ways to say one keyword.
+# The ways to say one keyword, which are strong from the same ratio.
 Queries = Sequence[Query]
 
 
-def bundled(index: Index, chains: Sequence[Chain], weak: bool) -> Bundle:
+def bundled(index: Index, queries: Queries, weak: bool) -> Bundle:
     # A peak's neighbours may add a few nats to it.
-    leasts = [max(0 if weak else math.exp(STRONG - 3 + c.log_weight), _LOWEST_SUM) for c in chains]
-    return pack(chains, leasts, index.model.states, round(_PEAK_SECONDS / index.model.frame_shift))
+    sums = (0 if weak else math.exp(q.strong - 3 + q.chain.log_weight) for q in queries)
+    leasts, width = [max(s, _LOWEST_SUM) for s in sums], _PEAK_SECONDS / index.model.frame_shift
+    return pack([query.chain for query in queries], leasts, index.model.states, round(width))
 
 
 def _current(shard: FrameShard, peaks: np.ndarray) -> np.ndarray:
@@ -49,7 +53,7 @@ def _current(shard: FrameShard, peaks: np.ndarray) -> np.ndarray:
 def _rows(query: Query, peaks: np.ndarray, weak: int) -> np.ndarray:
     """Those of the strong peaks, and of the `weak` best others."""
     ratios = np.log(peaks[:, 0]) - np.float32(query.chain.log_weight)
-    kept = ratios > STRONG
+    kept = ratios > query.strong
     if weak:
         dropped = len(peaks) - np.count_nonzero(kept) - weak
         kept = ratios >= (np.partition(ratios, dropped)[dropped] if dropped > 0 else -np.inf)
@@ -72,14 +76,20 @@ def _in_shard(
         if len(rows) > 1:
             # A weak candidate never hides a strong one, so the hits are the same without them.
             rows = rows[best_apart(rows["first"], rows["end"], rows["ratio"], _MAY_OVERLAP)]
-            rows = rows[: np.count_nonzero(rows["ratio"] > STRONG) + weak]
+            rows = rows[: np.count_nonzero(rows["ratio"] > queries[0].strong) + weak]
         rows["shard"], rows["clarity"] = number, shard.clarity[shard.piece_at(rows["end"] - 1)]
         found.append(rows)
     return found
 
 
+def apart(rows: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """The places of the CANDIDATE rows that no better one overlaps, best first."""
+    shifts = rows["shard"] * float(1 << 31)
+    return best_apart(rows["first"] + shifts, rows["end"] + shifts, scores, _MAY_OVERLAP)
+
+
 def _together(index: Index, weak: bool, keywords: Sequence[Queries]) -> list[np.ndarray]:
-    bundle = bundled(index, [query.chain for queries in keywords for query in queries], weak)
+    bundle = bundled(index, [*chain(*keywords)], weak)
     more = 2 * runners_up(min(index.seconds, 3600)) if weak else 0
     shards = thread_map(partial(_in_shard, index, keywords, bundle, more), range(len(index.shards)))
     # As bytes, since NumPy would compare the fields of every two arrays.

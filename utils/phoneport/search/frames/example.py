@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import softmax
 
 from phoneport.acoustic.features import toward
 from phoneport.acoustic.spectra import FRAME_OFFSET
@@ -15,7 +14,7 @@ from phoneport.formats.corpus import Utterance
 from phoneport.formats.keywords.hits import Hit
 from phoneport.search.decisions import THRESHOLD, Decider, runners_up
 from phoneport.search.frames.calibration import SPOKEN
-from phoneport.search.frames.candidates import Query, bundled, candidates
+from phoneport.search.frames.candidates import Query, apart, bundled, candidates
 from phoneport.search.frames.chains import Chain, State
 from phoneport.search.frames.evidence import (
     AFTER_WORD,
@@ -24,6 +23,7 @@ from phoneport.search.frames.evidence import (
     Evidence,
 )
 from phoneport.search.frames.index import Index
+from phoneport.search.frames.known_words import KnownWord, known_word
 from phoneport.search.frames.scan import scan
 from phoneport.search.frames.shard import Piece, lay_out
 from phoneport.search.frames.spot import HIGHEST_SUM, MOST_LIKELY, as_hits
@@ -65,12 +65,13 @@ def _word_edge(evidence: Evidence, frame: int, reach: int) -> int:
     return int(near[np.argmax(between[near] * 0.5 ** np.abs(near - frame))])
 
 
-def _query(index: Index, heard: np.ndarray, first: int, after: int) -> Query | None:
+def _query(
+    index: Index, heard: np.ndarray, evidence: Evidence, first: int, after: int
+) -> Query | None:
     """Each state mixes the rows that a short run of frames was heard as. Silence is left out."""
     listener = index.listener
-    evidence, reach = listener.evidence(heard), round(_EDGE_SECONDS / listener.model.frame_shift)
-    first, after = (_word_edge(evidence, frame, reach) for frame in (first, after))
-    posteriors = softmax(heard[first:after], axis=1) if first < after else heard[:0]
+    posteriors = np.exp(heard[first:after] - heard[first:after].max(axis=1, keepdims=True))
+    posteriors /= posteriors.sum(axis=1, keepdims=True)
     spoken = posteriors[posteriors[:, : listener.model.states].sum(axis=1) < 0.5]
     if (count := int(len(spoken) / _FRAMES_A_STATE)) < _FEWEST_STATES:
         return None
@@ -81,30 +82,48 @@ def _query(index: Index, heard: np.ndarray, first: int, after: int) -> Query | N
     weight = min(HIGHEST_SUM - _NATS_A_SECOND * len(spoken) * listener.model.frame_shift, 0)
     chain = Chain(states, weight, BEFORE_WORD, AFTER_WORD, _SLOWEST * (after - first))
     # The best that a match can do is what the example does where it was itself said.
+    query = Query(chain, _LEAST_REACH, SPOKEN.strong)
     tiles, _ = lay_out([Piece(0, 0.0, False, evidence)], listener.rows)
-    sums, lasts, _ = scan(tiles, bundled(index, [chain], weak=True))[0].T
+    sums, lasts, _ = scan(tiles, bundled(index, [query], weak=True))[0].T
     own = sums[(first <= lasts) & (lasts <= after + _FEWEST_STATES)].sum()
-    return Query(chain, max(math.log(max(own, 1e-30)) - weight, _LEAST_REACH))
+    return query._replace(reach=max(math.log(max(own, 1e-30)) - weight, _LEAST_REACH))
 
 
-def example_query(index: Index, example: Utterance) -> Query:
-    if query := _query(index, *_heard(index, example)):
-        return query
+def read_example(index: Index, example: Utterance) -> tuple[Query, KnownWord | None]:
+    """What it sounds like, and the common word that it may be."""
+    heard, *edges = _heard(index, example)
+    evidence, reach = index.listener.evidence(heard), _EDGE_SECONDS / index.model.frame_shift
+    first, after = (_word_edge(evidence, frame, round(reach)) for frame in edges)
+    if query := _query(index, heard, evidence, first, after):
+        return query, known_word(index, evidence, first, after)
     remedy = "Choose a stretch with a whole word in it"
     raise InputError("holds too little speech to be an example", example.audio, remedy=remedy)
 
 
+def example_query(index: Index, example: Utterance) -> Query:
+    return read_example(index, example)[0]
+
+
+def _others(index: Index, example: Utterance, rows: np.ndarray) -> np.ndarray:
+    """Which rows are not the example itself."""
+    best = np.argsort(-rows["ratio"], kind="stable")[:_OWN_RANKS]
+    others, end = np.ones(len(rows), bool), example.start + duration(example)
+    for at, hit in zip(best, as_hits(index, "", rows[best], -np.arange(len(best))), strict=True):
+        in_file = index.recordings[hit.recording].audio == example.audio.absolute()
+        others[at] = not (in_file and example.start < (hit.start + hit.end) / 2 < end)
+    return others
+
+
 def find_example(index: Index, example: Utterance, name: str, weak: bool) -> Iterator[Hit]:
     """Where the example itself is in the index, it says nothing of how common its word is."""
-    (rows,) = candidates(index, [[example_query(index, example)]], weak)
-    rows = rows[np.argsort(-rows["ratio"], kind="stable")]
-    best = as_hits(index, name, rows[:_OWN_RANKS], -np.arange(len(rows[:_OWN_RANKS])))
-    others, end = np.ones(len(rows), bool), example.start + duration(example)
-    for rank, hit in enumerate(best):
-        in_file = index.recordings[hit.recording].audio == example.audio.absolute()
-        others[rank] = not (in_file and example.start < (hit.start + hit.end) / 2 < end)
-    scores = np.ones(len(rows))
+    query, known = read_example(index, example)
+    rows, *typed = candidates(index, [[query], [known.query]] if known else [[query]], weak)
+    scores, others = np.ones(len(rows)), _others(index, example, rows)
     scores[others] = SPOKEN.probabilities(rows[others], index.speech_seconds)
+    if known:
+        scores = np.append(scores, known.probabilities(typed[0], index.speech_seconds))
+        rows = np.append(rows, typed[0])
+        rows, scores = rows[kept := apart(rows, scores)], scores[kept]
     return as_hits(index, name, rows, scores * MOST_LIKELY)
 
 

@@ -11,7 +11,7 @@ from phoneport.parallel import progress
 from phoneport.phones.lexicon import Pronunciation
 from phoneport.search.decisions import THRESHOLD, Decider, runners_up
 from phoneport.search.frames import evidence
-from phoneport.search.frames.calibration import PART, TYPED
+from phoneport.search.frames.calibration import PART, TYPED, Calibration
 from phoneport.search.frames.candidates import Query, candidates
 from phoneport.search.frames.chains import Chain, State
 from phoneport.search.frames.index import Index
@@ -31,6 +31,10 @@ def _likeliest(index: Index, choices: Sequence[Sequence[int]]) -> list[int]:
     for own in choices:
         symbols.append(max(own, key=lambda s: logs([*symbols, s])[-1]) if own[1:] else own[0])
     return symbols
+
+
+def _calibration(forms: Sequence[Form]) -> Calibration:
+    return PART if any(form.open_start or form.open_end for form in forms) else TYPED
 
 
 def keyword_query(index: Index, keyword: str, form: Form) -> Query:
@@ -57,7 +61,7 @@ def keyword_query(index: Index, keyword: str, form: Form) -> Query:
         evidence.AFTER_PHONE if form.open_end else evidence.AFTER_WORD,
         round(seconds / index.model.frame_shift),
     )
-    return Query(chain, max(reach, 1))
+    return Query(chain, max(reach, 1), _calibration([form]).strong)
 
 
 def _best_first(scores: np.ndarray) -> Iterator[int]:
@@ -87,11 +91,16 @@ def find_keywords(
     index: Index, keywords: Mapping[str, Sequence[Form]], weak: bool
 ) -> Iterator[Iterator[Hit]]:
     """Scans for each keyword, and then gives its candidates as they are asked for, best first."""
-    queries = [[keyword_query(index, k, form) for form in forms] for k, forms in keywords.items()]
+    queries = [
+        [
+            keyword_query(index, keyword, f)._replace(strong=_calibration(forms).strong)
+            for f in forms
+        ]
+        for keyword, forms in keywords.items()
+    ]
     found = progress(candidates(index, queries, weak), "keywords", len(keywords))
     for (keyword, forms), rows in zip(keywords.items(), found, strict=True):
-        calibration = PART if any(form.open_start or form.open_end for form in forms) else TYPED
-        scores = calibration.probabilities(rows, index.speech_seconds) * MOST_LIKELY
+        scores = _calibration(forms).probabilities(rows, index.speech_seconds) * MOST_LIKELY
         yield as_hits(index, keyword, rows, scores)
 
 
