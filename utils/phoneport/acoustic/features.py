@@ -129,8 +129,6 @@ class JoinedFrontEnd(FrontEnd):
         return self._each("finish", raw, statistics)
 
 
-# It keeps the GIL: it is over sooner than another thread would wake.
-@njit(cache=True, error_model="numpy")
 def _finish(
     raw: np.ndarray, statistics: np.ndarray, depth: float, unit_variance: bool, order: int
 ) -> np.ndarray:
@@ -141,26 +139,37 @@ def _finish(
         return out
     mean, square = statistics[1:] / max(statistics[0, 0], 1)
     floor = np.float32(mean.max() - depth)
-    shift, spread = np.maximum(mean, floor).astype(np.float32), np.ones(width, np.float32)
-    if unit_variance:
-        spread = np.sqrt(np.maximum(square - mean * mean, 1e-3)).astype(np.float32)
+    spread = np.sqrt(np.maximum(square - mean * mean, 1e-3)) if unit_variance else np.ones(width)
+    moments = np.array([np.maximum(mean, floor), spread], np.float32)
+    flats = np.empty((order + 1, (length + 4 * order) * width), np.float32)
+    _fill(raw, floor, moments, flats, out)
+    return out
+
+
+# It keeps the GIL: it is over sooner than another thread would wake.
+@njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)
+def _fill(
+    raw: np.ndarray, floor: np.float32, moments: np.ndarray, flats: np.ndarray, out: np.ndarray
+) -> None:
+    """Only loops: expressions on whole arrays take seconds to compile."""
+    (length, width), order = raw.shape, len(flats) - 1
+    shift, spread = moments[0], moments[1]
     # One long loop vectorises, where rows of 13 do not.
-    flat = np.empty((length + 4 * order) * width, np.float32)
     for t in range(length + 4 * order):
-        row, target = raw[min(max(t - 2 * order, 0), length - 1)], flat[t * width :]
+        row, target = raw[min(max(t - 2 * order, 0), length - 1)], flats[0, t * width :]
         for d in range(width):
             target[d] = (max(row[d], floor) - shift[d]) / spread[d]
     for level in range(order + 1):
+        flat = flats[level]
         for t in range(length):
             source, target = flat[(t + 2 * (order - level)) * width :], out[t, level * width :]
             for d in range(width):
                 target[d] = source[d]
         if level < order:
             a, b, c, e = flat, flat[width:], flat[3 * width :], flat[4 * width :]
-            flat = np.empty(len(e), np.float32)
-            for i in range(len(flat)):
-                flat[i] = np.float32(0.1) * (c[i] - b[i]) + np.float32(0.2) * (e[i] - a[i])
-    return out
+            deltas = flats[level + 1]
+            for i in range((length + 4 * (order - level - 1)) * width):
+                deltas[i] = np.float32(0.1) * (c[i] - b[i]) + np.float32(0.2) * (e[i] - a[i])
 
 
 def splice(frames: np.ndarray, context: int) -> np.ndarray:

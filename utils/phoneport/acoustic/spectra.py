@@ -6,7 +6,7 @@ Written here because it is several times as fast as kaldi-native-fbank: benchmar
 from functools import cache
 
 import numpy as np
-import scipy.fft
+import scipy  # which loads scipy.fft when it is used: a search for typed words never does
 from numba import njit
 
 FRAME_SHIFT = 0.01
@@ -55,7 +55,10 @@ def _window_frames(samples: np.ndarray, shift: int, window: np.ndarray, out: np.
     length = len(window)
     for t in range(len(out)):
         frame, row = samples[t * shift : t * shift + length], out[t]
-        offset = frame.sum() / np.float32(length) * (np.float32(1) - _PREEMPHASIS)
+        total = np.float32(0)
+        for i in range(length):
+            total += frame[i]
+        offset = total / np.float32(length) * (np.float32(1) - _PREEMPHASIS)
         for i in range(length - 1):  # the window is zero at the first sample
             row[i + 1] = (frame[i + 1] - _PREEMPHASIS * frame[i] - offset) * window[i + 1]
 
