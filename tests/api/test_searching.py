@@ -18,6 +18,7 @@ from phoneport.phones.spelling import Spelling
 from phoneport.search.frames import update
 from phoneport.search.lattices import update as lattice_update
 from phoneport.search.queries import parse_keyword
+from phoneport.web.page import Page
 
 
 @pytest.fixture(scope="module")
@@ -108,6 +109,17 @@ def test_filters_and_the_threshold(searcher):
     for options, cause in [({"speakers": ["Cy"]}, "no speaker 'Cy'"), ({"threshold": 50}, "50")]:
         with pytest.raises(phoneport.InputError, match=cause):
             searcher.search("mata", **options)
+
+
+def test_a_terminal_and_the_page_get_the_best_hits_first(searcher, monkeypatch, capsys):
+    monkeypatch.setattr("phoneport.cli.search._MOST_ON_A_TERMINAL", 3)
+    for on_terminal, count in [(False, len(searcher.search("mata"))), (True, 3)]:
+        monkeypatch.setattr("sys.stdout.isatty", on_terminal.__bool__)
+        assert main(["search", str(searcher.path), "mata"]) == 0
+        out, err = capsys.readouterr()
+        assert (len(out.splitlines()) - 1, "--limit" in err) == (count, on_terminal)
+    few, every = (Page(searcher).search({"keyword": "mata", **n}) for n in ({"limit": 3}, {}))
+    assert (few["hits"], few["more"], every["more"]) == (every["hits"][:3], 6, 0)
 
 
 def test_a_miss_and_a_replaced_sound_are_told(searcher, caplog):

@@ -3,6 +3,7 @@
 import argparse
 import re
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 _KEYWORD = 'a word, a "quoted phrase", /IPA/, a part (wawki*, *kuna, -kuna) or spellings ("a|b")'
 _SENTENCE_WIDTH = 70
+_MOST_ON_A_TERMINAL = 500
 
 
 def prepare(words: list[str]) -> list[str]:
@@ -118,6 +120,8 @@ def run(args: argparse.Namespace) -> None:
     refuse_overwriting([args.out] if args.out else [], [args.keywords, args.example, args.ecf])
     keywords, excerpts = _keywords(args), args.ecf and read_ecf(args.ecf)
     searcher, choices = options.open_index(args), _choices(args)
+    if shortened := args.limit is None and not (args.out or args.format) and sys.stdout.isatty():
+        choices["limit"] = _MOST_ON_A_TERMINAL
     hits = searcher.search(keywords.values(), **choices) if keywords else []
     if args.example:
         hits += searcher.search_example(args.example, *(args.at or ()), **choices)
@@ -134,4 +138,8 @@ def run(args: argparse.Namespace) -> None:
         _print_table(hits)
     count = f"{len(hits)} hit{'s' * (len(hits) != 1)}"
     hint = "" if hits or args.all else "; --all or --threshold shows weaker candidates"
+    if shortened and _MOST_ON_A_TERMINAL in Counter(hit.keyword for hit in hits).values():
+        hint = (
+            f"; these are a keyword's best {_MOST_ON_A_TERMINAL}, and --limit or --out gives more"
+        )
     print(f"Wrote {count} to {args.out}{hint}" if args.out else f"{count}{hint}", file=sys.stderr)

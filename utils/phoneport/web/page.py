@@ -168,6 +168,7 @@ class Page:
             "title": title,
             "spelled": bool(keyword),
             "note": note,
+            "more": 2 * len(hits) if len(hits) == options["limit"] and hits[-1].decision else 0,
             "hits": [
                 asdict(hit) | {"right": verdict(marks, hit), "context": in_context(hit, line)}
                 for hit, line in zip(listed, self._sentences(listed), strict=True)

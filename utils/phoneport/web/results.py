@@ -12,6 +12,9 @@ from phoneport.formats.keywords.marks import Mark
 from phoneport.search.transcripts import same_place
 from phoneport.workspace.recordings import shown_speakers
 
+# A common word of a large archive has more hits than a browser can hold.
+FIRST_HITS = 2000
+
 
 def speaker_names(searcher: Searcher) -> dict[str, str]:
     return shown_speakers(searcher.speakers, searcher.recordings)
@@ -23,6 +26,7 @@ def search_options(searcher: Searcher, request: Mapping[str, Any]) -> SearchOpti
     names = speaker_names(searcher) if speakers else {}
     return SearchOptions(
         keep_all=True,
+        limit=int(request.get("limit", FIRST_HITS)),
         marks=False,
         speakers=[full for full, shown in names.items() if shown in speakers] or speakers,
         recordings=[*map(str, request.get("recordings", ()))],

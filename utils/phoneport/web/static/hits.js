@@ -27,12 +27,12 @@ function summarise() {
   const count = (test) => found.hits.filter(test).length;
   const likely = count((hit) => hit.decision);
   say(
-    `${found.title}: ${likely} likely, ${found.hits.length - likely} weaker. ` +
+    `${found.title}: ${found.more ? "at least " : ""}${likely} likely, ${found.hits.length - likely} weaker. ` +
       `Marked ${count(REVIEWS.right)} right, ${count(REVIEWS.wrong)} wrong. ${found.note}`,
   );
   if (asked.example) return;
   const left = count((hit) => hit.decision && hit.right === null && hit.source !== "transcript");
-  const detail = { keyword: asked.keyword, left: found.filtered ? undefined : left };
+  const detail = { keyword: asked.keyword, left: found.filtered || found.more ? undefined : left };
   dispatchEvent(new CustomEvent("reviewed", { detail }));
 }
 
@@ -108,7 +108,16 @@ function addRow(hit) {
 
 function showMore() {
   listed.slice(rows.length, rows.length + PAGE_SIZE).forEach(addRow);
-  element("more").hidden = rows.length === listed.length;
+  element("more").hidden = rows.length === listed.length && !found.more;
+}
+
+// A very common word's best hits come first, and the rest when the listener gets to them.
+async function fetchMore() {
+  const [mine, shown] = [searches + 1, rows.length];
+  await search({ ...asked, limit: found.more }, false);
+  if (mine !== searches) return;
+  while (rows.length <= shown && rows.length < listed.length) showMore();
+  rows[shown]?.item.focus();
 }
 
 function list() {
@@ -200,7 +209,7 @@ export function startHits(description, correctHit) {
   };
   element("filters").onchange = ({ target }) =>
     target.matches("#order, #review") ? list() : asked && search(asked, false);
-  element("more").onclick = showMore;
+  element("more").onclick = () => (rows.length < listed.length ? showMore() : fetchMore());
   element("export").onsubmit = exportHits;
   say("Type a word as you would spell it.");
   if (location.hash) search({ keyword: decodeURIComponent(location.hash.slice(1)) });
