@@ -2,8 +2,11 @@ import subprocess
 import sys
 
 import pytest
+from numba import njit
+from numba.core import event
 
 import phoneport
+from phoneport.cli.compiling import announce_compiling
 from phoneport.cli.main import COMMANDS, main
 from phoneport.guard import guarded
 
@@ -50,3 +53,11 @@ def test_the_public_names_exist_and_options_are_checked(tmp_path):
     assert all(getattr(phoneport, name).__name__ == name for name in phoneport.__all__)
     with pytest.raises(TypeError, match="'lexikon'"):
         phoneport.train(tmp_path, tmp_path / "model", lexikon="file")
+
+
+def test_compiling_is_announced_once(caplog, monkeypatch):
+    monkeypatch.setitem(event._registered, "numba:compile", [])
+    announce_compiling()
+    with caplog.at_level("INFO", "phoneport"):
+        assert [njit(lambda x: x)(value) for value in (1, 2.5)] == [1, 2.5]
+    assert caplog.text.count("Compiling kernels") == 1

@@ -121,18 +121,19 @@ def test_only_new_and_changed_recordings_are_indexed(model, tmp_path, caplog):
     assert sorted(hit.recording for hit in search(after, QUERY)) == ["new", "same", "touched"]
 
 
-def test_a_search_reads_only_the_lists_of_shards_with_hits(model, tmp_path, monkeypatch):
+def test_a_search_reads_only_the_lists_of_its_best_candidates(model, tmp_path, monkeypatch):
     record(tmp_path / "audio/a.wav", 0, 5)
-    record(tmp_path / "audio/b.wav", 1, 5, places=())
+    for name in "bc":
+        record(tmp_path / f"audio/{name}.wav", 1, 5, places=())
     monkeypatch.setattr(indexing, "SHARD_SECONDS", 1)
     index = build(model, tmp_path)
     (hit,) = search(index, QUERY)
     for listed in (tmp_path / "index/parts").glob("list-*"):
         shutil.rmtree(listed)
-    assert (len(index.recordings), index.recordings[hit.recording].audio.name) == (2, "a.wav")
+    assert (len(index.recordings), index.recordings[hit.recording].audio.name) == (3, "a.wav")
     with pytest.raises(InputError, match="no such index list"):
-        index.recordings["b"]
-    assert list(build(model, tmp_path).recordings) == ["a", "b"]
+        list(index.recordings)
+    assert list(build(model, tmp_path).recordings) == ["a", "b", "c"]
 
 
 def test_another_channel_or_ngram_is_indexed_anew(model, tmp_path, caplog):

@@ -99,6 +99,9 @@ def test_a_peak_takes_in_its_neighbours_and_hides_lower_ones(frames):
     near = np.lib.stride_tricks.sliding_window_view(np.pad(sums, 5), 11)
     tops = np.flatnonzero((near.argmax(axis=1) == 5) & (sums > 1e-5))
     (found,) = scan(tiles, pack([CHAIN], [1e-5], 0, 5))
+    found = found[sums[found[:, 1].astype(int)] > 1e-5]
+    (few,) = scan(tiles, pack([CHAIN], [1e9], 0, 5))
+    assert few[:, 0].max() == found[:, 0].max() and len(few) < len(found)
     expected = np.c_[near.sum(axis=1), range(len(sums)), lengths][tops]
     assert len(tops) > 100 and found[found[:, 1].argsort()] == pytest.approx(expected, rel=1e-4)
 

@@ -30,6 +30,7 @@ COMMANDS = {
     "run": "run a recipe",
     "merge": "join the tables of several recipe runs",
 }
+_WITHOUT_KERNELS = ("run", "merge")
 FIRST_STEPS = """\
 from recordings to hits and draft transcripts:
   phoneport open recordings/
@@ -91,4 +92,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         words = words[:cut]
     # Only the plain parser honours `--`; only the other lets keywords follow options.
     args = parser.parse_args(words) if "--" in words else parser.parse_intermixed_args(words)
+    if argv is None and command not in _WITHOUT_KERNELS:
+        from phoneport.cli.compiling import announce_compiling
+
+        announce_compiling()
     return guarded(lambda: module.run(args))

@@ -8,9 +8,11 @@ from numba import njit
 from phoneport.formats.keywords.hits import Hit
 
 
-@njit(cache=True, nogil=True)
-def _suppress(starts: np.ndarray, ends: np.ndarray, order: np.ndarray, share: float) -> np.ndarray:
-    kept, longest = np.ones(len(starts), np.bool_), 0.0
+@njit(cache=True, nogil=True, no_cfunc_wrapper=True)
+def _suppress(
+    starts: np.ndarray, ends: np.ndarray, order: np.ndarray, share: float, kept: np.ndarray
+) -> None:
+    longest = 0.0
     for i in range(len(starts)):
         longest = max(longest, ends[i] - starts[i])
     for best in order:
@@ -23,7 +25,6 @@ def _suppress(starts: np.ndarray, ends: np.ndarray, order: np.ndarray, share: fl
                 shorter = min(ends[i] - starts[i], ends[best] - starts[best])
                 kept[i] &= i == best or shared <= share * shorter
                 i += 1
-    return kept
 
 
 def best_apart(
@@ -35,9 +36,11 @@ def best_apart(
     """
     by_start = np.argsort(starts, kind="stable")
     best_first = np.argsort(-scores, kind="stable")
-    order = np.argsort(by_start)[best_first]
+    places, kept = np.empty_like(by_start), np.ones(len(starts), bool)
+    places[by_start] = np.arange(len(starts))
     starts, ends = (np.asarray(times[by_start], np.float64) for times in (starts, ends))
-    return np.asarray(best_first[_suppress(starts, ends, order, float(share))[order]])
+    _suppress(starts, ends, order := places[best_first], float(share), kept)
+    return np.asarray(best_first[kept[order]])
 
 
 def without_overlaps(hits: Iterable[Hit]) -> list[Hit]:

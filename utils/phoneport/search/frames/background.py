@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +62,6 @@ class Background:
         # A bigram runs across words.
         self.knows_words = self.ngram.order > 2
         self._start = self.ngram.shorten((BOUNDARY,) * (self.ngram.order - 1)) or (BOUNDARY,)
-        self._loop: Loop | None = None
 
     def log_probabilities(self, phones: Sequence[int]) -> np.ndarray:
         """Of each symbol after those before it, from the start of a word. 0 ends a word."""
@@ -85,7 +85,8 @@ class Background:
         singles = [(phone,) for phone in range(1, self.ngram.size)]
         return [(), self._start, *singles, *sorted(longer[:MOST_HISTORIES], key=len)]
 
-    def _build(self) -> Loop:
+    @cached_property
+    def loop(self) -> Loop:
         ngram, histories = self.ngram, self._histories()
         node = {history: number for number, history in enumerate(histories)}
 
@@ -124,21 +125,23 @@ class Background:
         mass before the frame and the backward mass after it, between words; rows 3 and 4 are
         those between any two phones.
         """
-        self._loop = self._loop or self._build()
         masses = np.empty((5, len(likelihoods)), np.float32)
-        last = _forward(self._loop, likelihoods, self.states, masses)
-        _backward(self._loop, likelihoods, self.states, masses, last)
+        # Made here, since kernels that make arrays take longer to compile.
+        onward, back = np.zeros((2, self.states + 2, len(self.loop.phones)), np.float32)
+        last = _forward(self.loop, likelihoods, self.states, masses, onward)
+        _backward(self.loop, likelihoods, self.states, masses, back, last)
         return masses
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-def _forward(loop: Loop, likelihoods: np.ndarray, states: int, masses: np.ndarray) -> float:
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy", no_cfunc_wrapper=True)
+def _forward(
+    loop: Loop, likelihoods: np.ndarray, states: int, masses: np.ndarray, mass: np.ndarray
+) -> float:
     """Returns the mass that may end after the last frame."""
     phones, shorter, backoffs, ends, first_arcs, targets, weights = loop
     nodes = len(phones)
-    # Row 0 is the mass that enters each node, and the others are its states.
-    mass, leaving = np.zeros((states + 1, nodes), np.float32), np.empty(nodes, np.float32)
-    scale = np.float32(1)
+    # Row 0 is the mass that enters each node, the last what leaves it, and the others its states.
+    leaving, scale = mass[states + 1], np.float32(1)
     for t in range(len(likelihoods) + 1):
         entering, between, anywhere = mass[0], np.float32(t == 0), np.float32(t == 0)
         for n in range(nodes):
@@ -171,14 +174,18 @@ def _forward(loop: Loop, likelihoods: np.ndarray, states: int, masses: np.ndarra
     return 1.0
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy", no_cfunc_wrapper=True)
 def _backward(
-    loop: Loop, likelihoods: np.ndarray, states: int, masses: np.ndarray, last: float
+    loop: Loop,
+    likelihoods: np.ndarray,
+    states: int,
+    masses: np.ndarray,
+    mass: np.ndarray,
+    last: float,
 ) -> None:
     phones, shorter, backoffs, ends, first_arcs, targets, weights = loop
     nodes = len(phones)
     # Each state's mass with its next frame, and last the mass after leaving each node.
-    mass = np.zeros((states + 1, nodes), np.float32)
     entering, leaving = mass[0], mass[states]
     for t in range(len(likelihoods) - 1, -1, -1):
         final = np.float32((t == len(likelihoods) - 1) / last)

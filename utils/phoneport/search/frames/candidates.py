@@ -13,11 +13,11 @@ from phoneport.search.decisions import runners_up
 from phoneport.search.frames.calibration import CANDIDATE
 from phoneport.search.frames.chains import Bundle, Chain, pack
 from phoneport.search.frames.index import Index
-from phoneport.search.frames.scan import scan
+from phoneport.search.frames.scan import LOWEST_SUM, scan
 from phoneport.search.frames.shard import FrameShard
 from phoneport.search.overlap import best_apart
 
-_LOWEST_SUM, _PEAK_SECONDS, _MAY_OVERLAP = 1e-20, 0.1, 0.25
+_PEAK_SECONDS, _MAY_OVERLAP = 0.1, 0.25
 # Chains that are scanned together. More would share little more, and hold more candidates at once.
 _CHAINS_AT_ONCE = 50
 # Of this many weak peaks for each that is wanted, enough are left when the overlaps are gone.
@@ -41,7 +41,7 @@ Queries = Sequence[Query]
 def bundled(index: Index, queries: Queries, weak: bool) -> Bundle:
     # A peak's neighbours may add a few nats to it.
     sums = (0 if weak else math.exp(q.strong - 3 + q.chain.log_weight) for q in queries)
-    leasts, width = [max(s, _LOWEST_SUM) for s in sums], _PEAK_SECONDS / index.model.frame_shift
+    leasts, width = [max(s, LOWEST_SUM) for s in sums], _PEAK_SECONDS / index.model.frame_shift
     return pack([query.chain for query in queries], leasts, index.model.states, round(width))
 
 
@@ -53,10 +53,8 @@ def _current(shard: FrameShard, peaks: np.ndarray) -> np.ndarray:
 def _rows(query: Query, peaks: np.ndarray, weak: int) -> np.ndarray:
     """Those of the strong peaks, and of the `weak` best others."""
     ratios = np.log(peaks[:, 0]) - np.float32(query.chain.log_weight)
-    kept = ratios > query.strong
-    if weak:
-        dropped = len(peaks) - np.count_nonzero(kept) - weak
-        kept = ratios >= (np.partition(ratios, dropped)[dropped] if dropped > 0 else -np.inf)
+    dropped = len(peaks) - np.count_nonzero(ratios > query.strong) - weak
+    kept = ratios >= np.partition(ratios, dropped)[dropped] if dropped > 0 else slice(None)
     _, lasts, lengths = peaks[kept].T
     rows = np.empty(len(lasts), CANDIDATE)
     rows["end"], rows["first"] = lasts + 1, lasts + 1 - lengths.round()
@@ -90,20 +88,15 @@ def apart(rows: np.ndarray, scores: np.ndarray) -> np.ndarray:
 
 def _together(index: Index, weak: bool, keywords: Sequence[Queries]) -> list[np.ndarray]:
     bundle = bundled(index, [*chain(*keywords)], weak)
-    more = 2 * runners_up(min(index.seconds, 3600)) if weak else 0
+    more = 2 * runners_up(min(index.seconds, 3600)) if weak else 1
     shards = thread_map(partial(_in_shard, index, keywords, bundle, more), range(len(index.shards)))
     # As bytes, since NumPy would compare the fields of every two arrays.
     joined = (bytearray().join(rows.data for rows in own) for own in zip(*shards, strict=True))
-    found = [np.frombuffer(own, CANDIDATE) for own in joined]
-    if not weak and (missed := [at for at, rows in enumerate(found) if not len(rows)]):
-        again = _together(index, True, [keywords[at] for at in missed])
-        for at, rows in zip(missed, again, strict=True):
-            found[at] = rows
-    return found
+    return [np.frombuffer(own, CANDIDATE) for own in joined]
 
 
 def candidates(index: Index, keywords: Sequence[Queries], weak: bool) -> Iterator[np.ndarray]:
-    """Each keyword's CANDIDATE rows. Weak ones are added if asked for, or if there is no other."""
+    """Each keyword's CANDIDATE rows. Unless `weak`, a shard gives only its best weak one."""
     # The threads share the shards, or else the keywords.
     each = map if len(index.shards) >= thread_count() else thread_map
     groups = grouped(keywords, len, _CHAINS_AT_ONCE)

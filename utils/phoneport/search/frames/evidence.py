@@ -57,10 +57,10 @@ def _nearest_bytes(logs: np.ndarray) -> np.ndarray:
     return np.asarray(_LOG_EDGES.searchsorted(logs) + 1, np.uint8)
 
 
-@njit(cache=True, nogil=True)
-def _carried_bytes(logs: np.ndarray, values: np.ndarray) -> np.ndarray:
+@njit(cache=True, nogil=True, no_cfunc_wrapper=True)
+def _carry_bytes(logs: np.ndarray, values: np.ndarray, out: np.ndarray) -> None:
     """Each rounding makes up for the one before, so that a product over frames stays right."""
-    out, owed, code = np.empty(len(logs), np.uint8), 0.0, 0
+    owed, code = 0.0, 0
     for t in range(len(logs)):
         owed += logs[t]
         while code + 1 < len(values) and values[code] + values[code + 1] < 2 * owed:
@@ -68,7 +68,6 @@ def _carried_bytes(logs: np.ndarray, values: np.ndarray) -> np.ndarray:
         while code > 0 and values[code] + values[code - 1] > 2 * owed:
             code -= 1
         out[t], owed = code + 1, owed - values[code]
-    return out
 
 
 class Listener:
@@ -125,7 +124,7 @@ class Listener:
         clear = (1 / np.exp(-(spoken / np.float32(self._weight)).clip(0, 30)).sum(axis=1)).sum()
         evidence = Evidence(frames, rows, levels[kept].astype(np.uint8), masses, len(spoken), clear)
         logs = np.log(self.background.masses(evidence.likelihoods(self.rows)).clip(1e-30))
-        masses[SCALE] = _carried_bytes(logs[0], _LOG_VALUES)
+        _carry_bytes(logs[0], _LOG_VALUES, masses[SCALE])
         masses[BEFORE_WORD:] = _nearest_bytes(logs[1:])
         return evidence
 

@@ -29,6 +29,7 @@ from phoneport.search.frames.shard import LANES, LEVEL_MASK, TILE_STEPS, Tiles
 
 # Sums stay between these, where float32 is fast and finite.
 _LEAST, _MOST, _MOST_FRAMES = 1e-30, 1e25, 1e29
+LOWEST_SUM = 1e-20
 # What is left of a path after each frame of a pause.
 _PAUSE = 0.97
 # The rows of the work. Each FRAMES row is the row before it, weighted by its paths' lengths.
@@ -39,11 +40,13 @@ _inner = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy
 
 
 @_inner
-def _list(listed: np.ndarray, entries: np.ndarray, share: np.float32, mixes: bool) -> None:
+def _list(listed: np.ndarray, entries: np.ndarray, share: float, first: bool, mixes: bool) -> None:
     for entry in entries:
         place, level = np.uint64(entry >> LEVEL_BITS), LEVELS[np.uint64(entry & LEVEL_MASK)]
-        other = listed[place]
-        listed[place] = other + share * level if mixes else (other if other > level else level)
+        if mixes:
+            listed[place] += share * level
+        elif first or level > listed[place]:
+            listed[place] = level
 
 
 @_inner
@@ -124,6 +127,7 @@ def _scan(
     kept: np.ndarray,
     found: np.ndarray,
     counts: np.ndarray,
+    bars: np.ndarray,
 ) -> None:
     """`kept` carries each link's sums to the next tile, and after those each chain's last ends."""
     steps, overlap = masses.shape[1], 2 * reach
@@ -143,7 +147,7 @@ def _scan(
             for at in range(state.first, state.end):
                 group = parts[at].row * tiles + tile
                 own = entries[offsets[group] : offsets[group + 1]]
-                _list(listed, own, parts[at].share, state.mixes)
+                _list(listed, own, parts[at].share, at == state.first, state.mixes)
             _fit(work, _FITS + s, state)
         for c in range(len(chains)):
             chain, history = chains[c], len(links) + c * overlap
@@ -165,7 +169,11 @@ def _scan(
                     store(work, _ENDS + side, t, load(kept, side, history + t))
                     store(kept, side, history + t, load(work, _ENDS + side, TILE_STEPS + t))
             if turn >= 0:
-                counts[c] += _peaks(work, chain.least, reach, first, steps, found[c, counts[c] :])
+                new = found[c, counts[c] :]
+                for at in range(_peaks(work, bars[c], reach, first, steps, new)):
+                    # A peak with a greater sum is at least this high.
+                    bars[c] = min(max(bars[c], new[at, 0] / (overlap + 1)), chain.least)
+                    counts[c] += 1
 
 
 def _aligned(rows: int, steps: int) -> np.ndarray:
@@ -179,6 +187,7 @@ def scan(tiles: Tiles, bundle: Bundle) -> list[np.ndarray]:
     """For each chain, [peaks, 3]: the sum, the last frame, and the paths' mean number of frames.
 
     A peak's sum takes in the frames within reach, since they are the same word with its end moved.
+    The best peak is always among them, and so some others under the chain's least may be.
     """
     chains, links, states, _, reach = bundle
     masses, most = tiles.masses.reshape(6, -1, LANES), tiles.masses[0].size // (reach + 1) + LANES
@@ -187,5 +196,6 @@ def scan(tiles: Tiles, bundle: Bundle) -> list[np.ndarray]:
     work[_LISTED] = kept[:] = 0
     found, counts = np.empty((len(chains), most, 3), np.float32), np.zeros(len(chains), np.int64)
     lead, listed = int(chains["lead"].max()), work[_LISTED].ravel()
-    _scan(masses, *tiles[1:], *bundle, lead, work, listed, kept, found, counts)
+    bars = np.minimum(chains["least"], np.float32(LOWEST_SUM))
+    _scan(masses, *tiles[1:], *bundle, lead, work, listed, kept, found, counts, bars)
     return [own[:count] for own, count in zip(found, counts.tolist(), strict=True)]
