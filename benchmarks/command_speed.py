@@ -2,9 +2,11 @@
 
 DATA holds train, train_5min, test, lexicon.txt and keywords.txt, as exp/demo/data/cs does.
 Of several runs it reports the one of median time, so the first may compile the kernels.
+The part `first` has them compiled anew.
 """
 
 import argparse
+import os
 import shutil
 import tempfile
 from collections.abc import Callable
@@ -14,7 +16,7 @@ from measuring import Cost, megabytes, phoneport, python
 
 from phoneport.search.frames.index import open_index
 
-PARTS = ("train", "adapt", "search", "peer")
+PARTS = ("train", "adapt", "search", "first", "peer")
 
 
 def main() -> None:
@@ -43,6 +45,11 @@ def main() -> None:
             model = out / "net" if (out / "net").exists() else "universal"
             return phoneport("index", model, data / "test", "--out", index)
 
+        def search() -> Cost:
+            asked = ("--keywords", data / "keywords.txt", *lexicon, "--all")
+            return phoneport("search", index, *asked, "--out", out / "hits.tsv")
+
+        both = 0.0
         if "train" in args.only:
             timed("train", lambda: make("train", "train", "mono"))
         if "adapt" in args.only:
@@ -51,11 +58,15 @@ def main() -> None:
             wall, opened = timed("index", index_anew).wall, open_index(index)
             size = sum(megabytes(shard.path) for shard in opened.shards) * 3600 / opened.seconds
             print(f"  {opened.seconds / wall:.0f}x real time, {size:.1f} MB an hour")
-            asked = ("--keywords", data / "keywords.txt", *lexicon, "--all")
-            timed("search", lambda: phoneport("search", index, *asked, "--out", out / "hits.tsv"))
+            both = wall + timed("search", search).wall
+        if "first" in args.only:
+            os.environ["NUMBA_CACHE_DIR"] = str(Path(scratch, "kernels"))
+            print("index and search, compiling:", index_anew(), "and", search(), flush=True)
         if "peer" in args.only:
             script = Path(__file__).with_name("sphinx_spotter.py")
-            timed("PocketSphinx", lambda: python(script, data, out / "sphinx_hits.tsv"))
+            print("PocketSphinx:", peer := python(script, data, out / "sphinx_hits.tsv"))
+            if both:
+                print(f"  {peer.wall / both:.1f} times as long as index and search")
 
 
 if __name__ == "__main__":

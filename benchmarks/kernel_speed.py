@@ -3,6 +3,7 @@
 import argparse
 import timeit
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import kaldi_native_fbank as knf
@@ -15,11 +16,12 @@ from phoneport.acoustic.neural.model import NeuralModel
 from phoneport.acoustic.storage import load_model
 from phoneport.formats.audio.samples import read_samples
 from phoneport.formats.corpora.reader import read_corpus
+from phoneport.search.frames.chains import Chain, State, pack
 from phoneport.search.frames.evidence import AFTER_WORD, BEFORE_WORD, Listener
-from phoneport.search.frames.scan import Chain, scan
+from phoneport.search.frames.scan import scan
 from phoneport.search.frames.shard import Piece, lay_out
 
-RATE, UTTERANCES, KEYWORD_STATES = 16000, 60, 18
+RATE, UTTERANCES, KEYWORDS, KEYWORD_STATES = 16000, 60, 50, 18
 
 
 def fastest(work: Callable[[], object]) -> float:
@@ -49,7 +51,7 @@ def main() -> None:
 
     def report(name: str, flop: float, work: Callable[[], object]) -> None:
         rate = flop / fastest(work)
-        print(f"{name}: {rate / 1e9:.0f} GFLOP/s, {rate / peak:.0%} of the matrix-product rate")
+        print(f"{name}: {rate / 1e9:.1f} GFLOP/s, {rate / peak:.0%} of the matrix-product rate")
 
     # The peer gets ready-made lists and its frames are not fetched, which favours it.
     lists, seconds = [(32768 * clip).tolist() for clip in clips], sum(map(len, clips)) / RATE
@@ -72,12 +74,27 @@ def main() -> None:
     report("network", 2 * weights * 1500, lambda: model.scores(bands[:3000]))
 
     listener = Listener(model)
-    tiles, _ = lay_out([Piece(0, 0.0, False, listener(bands))] * 20, listener.rows)
-    states = [{row: 1.0} for row in random.permutation(listener.rows)[:KEYWORD_STATES]]
-    chain = Chain.of(states, 0, BEFORE_WORD, AFTER_WORD, 100)
-    # Two sums, each with a product, two multiply-adds and a bound.
-    flop = 11 * KEYWORD_STATES * tiles.masses[0].size
-    report("keyword scan", flop, lambda: scan(tiles, chain, 1.0))
+    heard = listener(bands)
+    likelihoods = heard.likelihoods(listener.rows)[:1500]
+    loop = listener.background.loop
+    # Each way: a multiply-add for an arc, about 4 operations for a state and 5 for a node.
+    flop = (
+        2 * len(likelihoods) * (2 * len(loop.targets) + (4 * model.states + 5) * len(loop.phones))
+    )
+    report("background", flop, partial(listener.background.masses, likelihoods))
+
+    tiles, _ = lay_out([Piece(0, 0.0, False, heard)] * 20, listener.rows)
+    # Phones as often as they are heard, since a common one has more entries to read.
+    said = random.choice(heard.rows[heard.rows >= model.states], (KEYWORDS, KEYWORD_STATES))
+    chains = [
+        Chain([State((row,)) for row in rows], 0, BEFORE_WORD, AFTER_WORD, 100)
+        for rows in said.tolist()
+    ]
+    for count in (1, KEYWORDS):
+        bundle = pack(chains[:count], [1.0] * count, model.states, 5)
+        # Two sums, each with two multiply-adds and a bound.
+        flop = 10 * count * KEYWORD_STATES * tiles.masses[0].size
+        report(f"scan for {count} at once", flop, partial(scan, tiles, bundle))
 
 
 if __name__ == "__main__":
