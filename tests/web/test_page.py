@@ -166,3 +166,13 @@ def test_search_listen_mark_and_export_in_a_browser(server, project, tmp_path, n
     page.click("text=Find similar")
     expect(status).to_contain_text(f"{ARCHIVE} at")
     expect(hits.nth(2).locator(".recording")).to_have_text(f"3. {ARCHIVE}")
+
+
+def test_the_rest_of_a_common_words_hits_come_on_demand(server, new_tab, monkeypatch):
+    monkeypatch.setattr("phoneport.web.results.FIRST_HITS", 3)
+    expect, page = pytest.importorskip("playwright.sync_api").expect, new_tab(server.url)
+    expect(page.locator("#status")).to_contain_text("Type a word")
+    page.keyboard.type("mata\n")
+    expect(page.locator("#status")).to_contain_text("at least 3 likely")
+    page.click("#more")
+    expect(page.locator(".hit")).to_have_count(6)
