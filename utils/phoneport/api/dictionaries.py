@@ -71,6 +71,8 @@ def extract_dictionary(
     texts, ctm = list(map(Path, several)), Path(times) if times else None
     if not texts:
         raise InputError("a translation is needed")
+    if examples and alignments:
+        raise InputError("stored alignments cannot learn from examples", remedy="Give one of them")
     corpus, problems = read_parallel(Path(phones), texts, encoding)
     timed, untimed = read_times(ctm, corpus, encoding) if ctm else (None, [])
     shown = Path(examples) if examples else None

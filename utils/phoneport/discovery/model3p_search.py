@@ -164,5 +164,5 @@ def redraw(line: Line, words: Words, m: int, random: np.random.Generator) -> int
         j += words.edges[j + 1] < at
         m = _draw_span(line, words, m, j, at, work, random)
     for j in range(m - 1):
-        _draw_span(line, words, m, j, np.int64(0), work, random)
+        _draw_span(line, words, m, j, np.int64(0), work, random)  # type: ignore[arg-type]
     return m

@@ -147,21 +147,23 @@ def sweep(
             rows[i] = 1 + texts.source[texts.source_starts[number] + i - 1]
         phones, translated = texts.phones[first:last], len(rows) > 1
         edges, links = np.zeros(len(phones) + 2, np.int64), np.zeros(len(phones) + 2, np.int64)
-        words, m = Words(edges, links, np.zeros(len(rows), np.int64)), np.int64(0)
+        words = Words(edges, links, np.zeros(len(rows), np.int64))
+        # Numba would compile each callee once more for a literal.
+        m: int = np.int64(0)  # type: ignore[assignment]
         while edges[m] < len(phones) and state.lengths[first]:
             edges[m + 1] = edges[m] + state.lengths[first + edges[m]]
             links[m] = state.links[first + edges[m]] + 1
             words.fertility[links[m]] += 1
             m += 1
         if m and translated:
-            _count(counts, phones, rows, words, m, np.int64(-1))
+            _count(counts, phones, rows, words, m, np.int64(-1))  # type: ignore[arg-type]
         line = _line(counts, priors, phones, texts.odds[first:last], rows)
         if warming or not m or not translated:
             m = _draw_without_fertility(line, priors.null_share, pace, words, random)
         else:
             m = redraw(line, words, m, random)
         if translated:
-            _count(counts, phones, rows, words, m, np.int64(1))
+            _count(counts, phones, rows, words, m, np.int64(1))  # type: ignore[arg-type]
         for j in range(m):
             for at in range(first + edges[j], first + edges[j + 1]):
                 state.lengths[at], state.links[at] = 0, links[j] - 1
