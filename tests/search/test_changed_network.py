@@ -87,6 +87,14 @@ def test_shards_of_the_old_and_the_new_are_not_joined(upgrade, tmp_path):
         join_indexes([tmp_path / "old", tmp_path / "new"], tmp_path / "both")
 
 
+def test_lattices_of_the_old_and_the_new_are_not_taken_for_shards(upgrade, tmp_path):
+    phoneport.index("universal", record(tmp_path / "a.wav"), tmp_path / "old", lattices=True)
+    upgrade()
+    phoneport.index("universal", record(tmp_path / "b.wav"), tmp_path / "new", lattices=True)
+    with pytest.raises(phoneport.InputError, match="another model"):
+        phoneport.fuse([[tmp_path / "old", tmp_path / "new"]])
+
+
 def test_an_open_folder_is_indexed_and_drafted_again(upgrade, tmp_path, monkeypatch):
     folder, drafted = record(tmp_path / "audio/a.wav").parent, []
 

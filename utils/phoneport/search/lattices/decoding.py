@@ -10,6 +10,7 @@ import numpy as np
 from phoneport.acoustic.decoding.lattice_decoder import LatticeDecoder
 from phoneport.acoustic.features import Features, extract
 from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.sphinx import SphinxModel
 from phoneport.formats.audio.pauses import split_at_pauses
 from phoneport.formats.corpus import Utterance
 from phoneport.formats.lattice import Lattice
@@ -17,6 +18,7 @@ from phoneport.formats.stores.store import (
     check_replaceable,
 )
 from phoneport.parallel import progress, thread_map
+from phoneport.search import recordings as known
 from phoneport.search.lattices.index import KIND, IndexedUtterance
 from phoneport.search.lattices.packing import MIN_POSTERIOR, STEP, Packed, pack
 from phoneport.search.lattices.writing import write_packed
@@ -71,6 +73,15 @@ def source_header(
     return {"phones": model.phones, "ipa": model.ipa, "made": made}
 
 
+def decoder_digest(model: AcousticModel) -> str:
+    if isinstance(model, SphinxModel):
+        acoustics = known.array_digest(model.means)
+    else:
+        acoustics = known.model_digest(model)
+    graph = known.array_digest(model.transitions), *known.ngram_digests(model)
+    return known.digest(acoustics, *graph, model.phone_penalty, source_header(model))
+
+
 def build_lattice_index(
     model: AcousticModel,
     utterances: Sequence[Utterance],
@@ -82,6 +93,6 @@ def build_lattice_index(
 ) -> None:
     """Decode and store. The utterances' `features` are used if their front end is the model's."""
     check_replaceable(path, KIND)
-    header = source_header(model, temperature, min_posterior)
+    header = source_header(model, temperature, min_posterior) | {"decoder": decoder_digest(model)}
     packed = decode_packed(model, utterances, features, temperature, min_posterior)
     write_packed(path, header, list(map(IndexedUtterance.of, utterances)), packed)

@@ -22,6 +22,7 @@ from phoneport.formats.stores.store import (
     HEADER,
     REMAKE,
     checksum,
+    read_header,
     read_store,
 )
 from phoneport.search.lattices.packing import (
@@ -120,4 +121,9 @@ def open_lattice_index(path: Path, *more: Path) -> LatticeIndex:
         if other.phones != first.phones:
             cause = f"has other phones than {path}"
             raise InputError(cause, other.shards[0].path, remedy="Join shards of one model only")
+    # Two releases of the bundled network may have the same phones.
+    decoders = {each: read_header(each, KIND).get("decoder") for each in (path, *more) if more}
+    if odd := [each for each in more if decoders[each] != decoders[path]]:
+        cause = f"was made with another model or release than {path}"
+        raise InputError(cause, odd[0], remedy="Join shards of one model only")
     return replace(first, shards=tuple(index.shards[0] for index in (first, *others)))

@@ -7,11 +7,10 @@ from pathlib import Path
 
 from phoneport.acoustic.features import Features
 from phoneport.acoustic.model import AcousticModel
-from phoneport.acoustic.sphinx import SphinxModel
 from phoneport.formats.corpus import Utterance
 from phoneport.formats.stores.store import HEADER, check_replaceable, read_header
 from phoneport.search import recordings as known
-from phoneport.search.lattices.decoding import build_lattice_index, source_header
+from phoneport.search.lattices.decoding import build_lattice_index, decoder_digest, source_header
 from phoneport.search.lattices.index import KIND, IndexedUtterance, open_lattice_index
 from phoneport.search.lattices.packing import Packed
 from phoneport.search.lattices.writing import write_packed
@@ -21,20 +20,11 @@ log = logging.getLogger(__name__)
 PART_SECONDS = 1800
 
 
-def _decoder_digest(model: AcousticModel) -> str:
-    if isinstance(model, SphinxModel):
-        acoustics = known.array_digest(model.means)
-    else:
-        acoustics = known.model_digest(model)
-    graph = known.array_digest(model.transitions), *known.ngram_digests(model)
-    return known.digest(acoustics, *graph, model.phone_penalty, source_header(model))
-
-
 def _earlier(path: Path, decoder: str) -> dict[str, known.RecordingRow]:
     """The recordings of the index at `path`, if their arcs can be used again."""
     header = read_header(path, KIND) if (path / HEADER).exists() else {}
-    if header.get("decoder") != decoder:
-        if "decoder" in header:
+    if header.get("decoder") != decoder or "recordings" not in header:
+        if "recordings" in header:
             log.info("%s was made with another model: indexing everything again", path)
         return {}
     if not is_whole(path, open_lattice_index):
@@ -52,7 +42,7 @@ def _copies(
     """
     # Without the id, which a Kaldi directory may change while the audio stays.
     places: dict[tuple[object, ...], list[tuple[int, int]]] = {}
-    shards = open_lattice_index(*sources).shards
+    shards = [open_lattice_index(source).shards[0] for source in sources]
     for source, shard in enumerate(shards):
         own: dict[tuple[object, ...], list[tuple[int, int]]] = {}
         for place, entry in enumerate(shard.entries):
@@ -76,7 +66,7 @@ def update_lattice_index(
     they are at hand.
     """
     check_replaceable(path, KIND)
-    decoder, recordings = _decoder_digest(model), known.group_recordings(utterances)
+    decoder, recordings = decoder_digest(model), known.group_recordings(utterances)
     before = _earlier(path, decoder)
     rows = known.describe(recordings, before)
     unchanged = set(map(known.content, before.values()))
