@@ -21,6 +21,8 @@ from phoneport.parallel import thread_map
 
 # In units of the n-gram's log probability.
 LATTICE_BEAM = 6.0
+# At a high temperature the usual beam would keep nearly every triphone active.
+_TRIPHONE_BEAM = 7.0
 # Foreign speech fits all contexts of a triphone model alike, so the beam alone prunes too little.
 MOST_ACTIVE = 7000
 _NONE = -1e30
@@ -46,6 +48,8 @@ class LatticeDecoder:
     ) -> None:
         self.model, self.lattice_beam = model, lattice_beam
         self.weight = model.lm_weight * temperature
+        usual = max(BEAM / temperature, _TRIPHONE_BEAM) if model.context_dependent else BEAM
+        self.beam = max(usual, lattice_beam)
         loop = ngram_graph(model.ngram, model.lm_weight, model.phone_penalty)
         self.graph = skip_links(compile_graph(loop, model), model.context_dependent)
         self.transitions = np.ascontiguousarray(model.transitions, np.float32)
@@ -54,7 +58,7 @@ class LatticeDecoder:
         """`scores` is [frames, pdfs]. Audio shorter than a phone gives one arc with no phone."""
         model, weight = self.model, self.weight
         exact = (-_NONE / 4, len(self.graph.unit_phones))
-        for beam, most in ((max(BEAM, self.lattice_beam) * weight, MOST_ACTIVE), exact):
+        for beam, most in ((self.beam * weight, MOST_ACTIVE), exact):
             ends = _forward(self.graph, scores, self.transitions, beam, most)
             arcs = _backward(self.graph, ends, self.lattice_beam * weight)
             if len(arcs):
@@ -92,7 +96,9 @@ def _with_room(table: np.ndarray, rows: int) -> np.ndarray:
     if rows <= len(table):
         return table
     larger = np.empty((2 * rows, table.shape[1]))
-    larger[: len(table)] = table
+    source, target = table.ravel(), larger.ravel()
+    for i in range(len(source)):  # a slice would take seconds to compile
+        target[i] = source[i]
     return larger
 
 
@@ -143,10 +149,9 @@ def _forward(
                 if k > 1:
                     moved += transitions[graph.unit_pdfs[unit, k - 2], 1]
                 score = token[unit, k] + transitions[pdf, 0]
-                if moved > score:
-                    score, since[unit, k] = moved, since[unit, k - 1]
-                    entered[unit, k] = entered[unit, k - 1]
-                token[unit, k] = score + scores[t, pdf]
+                came = k - np.int64(moved > score)  # a branch here could not be predicted
+                since[unit, k], entered[unit, k] = since[unit, came], entered[unit, came]
+                token[unit, k] = max(moved, score) + scores[t, pdf]
                 peak = max(peak, token[unit, k])
             token[unit, 0], peaks[i], best = _NONE, peak, max(best, peak)
         threshold = best - beam
