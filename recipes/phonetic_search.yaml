@@ -5,7 +5,7 @@ corpora:
 phonetic_search:
   recognisers: [english, ru]
   triphones: true
-  minutes: 20
-  mappings: [best_path, learnt, linguistic, kl]
+  minutes: 10
+  mappings: [best_path, learnt]
   fusions: [reduced, reduced_unweighted, full_unweighted]
-  scorings: [ratio, paper]
+  scorings: [ratio, posterior, paper]

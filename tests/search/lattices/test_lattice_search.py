@@ -79,16 +79,16 @@ def test_both_scans_agree_with_enumeration(tmp_path, sources, fusion):
 
 
 def test_the_papers_score_is_equation_3_per_frame_and_per_phone(tmp_path, caplog):
-    """The n-gram puts "a b" on the best path, though the audio fits "a c" 4 nats better."""
+    """The audio fits "a c" 4 nats worse than the best path, "a b". The n-gram plays no part."""
     nodes = np.array([[0, 1, 1], [1, 2, 2]], "i4")
-    scores = np.array([[-500.0, -300, -296], [0, 0, -9]])
+    scores = np.array([[-500.0, -300, -304], [0, 0, -3]])
     lattice = Lattice(PHONES, np.array([0, 0.1, 0.2]), *nodes, np.array([1, 2, 3], "i4"), *scores)
     index, mapping = indexed(tmp_path / "index", [lattice]), hearing("xyz")
     (hit,) = search_lattices([(index, mapping)], {"k": [("x", "z")]}, scoring="paper")
     (x, z), table = mapping.rows("xz", "k"), mapping.probabilities
     matched = math.log(table[x, 2] * table[z, 4] * table[0, 0] ** 2)
     assert (hit.start, hit.end) == (100, 100.2)
-    assert hit.score == pytest.approx(4 / 20 + matched / 2)
+    assert hit.score == pytest.approx(-4 / 20 + matched / 2)
 
     older = [(replace(index, shards=(replace(index.shards[0], acoustics=None),)), mapping)]
     found = [search_lattices(older, {"k": [("x", "z")]}, scoring=s) for s in ("paper", "posterior")]

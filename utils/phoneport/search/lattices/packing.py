@@ -17,7 +17,11 @@ STEP = 0.02
 PHONE_SHIFT, LENGTH_SHIFT, LENGTH_MASK, COST_MASK = 22, 8, (1 << 14) - 1, (1 << 8) - 1
 POSTERIORS = np.exp(-np.arange(COST_MASK + 1) / 16)
 ACOUSTIC_SHIFT, _ACOUSTIC_ZERO, _ACOUSTIC_UNIT = 32, 192, 0.5
-LIKELIHOODS = np.exp((np.arange(COST_MASK + 1) - _ACOUSTIC_ZERO) * _ACOUSTIC_UNIT)
+# A phone lasts about so many frames, so this root sets a score per frame beside one per phone.
+FRAMES_A_PHONE = 8
+# No arc counts as better than the best path: per frame, a short one would outscore any word.
+_LOG_LIKELIHOODS = (np.arange(COST_MASK + 1) - _ACOUSTIC_ZERO).clip(max=0) * _ACOUSTIC_UNIT
+LIKELIHOODS = np.exp(_LOG_LIKELIHOODS / FRAMES_A_PHONE)
 MAX_PHONES = 1 << 32 - PHONE_SHIFT
 MIN_POSTERIOR = 0.01
 # The end step and the bits of each of some arcs: uint32, or uint64 with the acoustic byte.

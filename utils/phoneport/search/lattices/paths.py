@@ -104,7 +104,7 @@ def best_paths(
     """[last - first, 3] the best match that ends at each of these steps and starts in them.
 
     The columns are its weight (0 if there is none), the part of that weight that is not the
-    mapping's, and the step at which it starts. If `acoustic`, the arcs' low bytes are likelihoods
+    mapping's, and the step at which it starts. If `acoustic`, the arcs' low bytes are LIKELIHOODS
     and not posteriors: nodes divide by nothing, and a crossing counts as the mapping's.
     """
     sources, length, reach = len(block.offsets), query.matches.shape[1], len(query.crossings) - 1

@@ -18,7 +18,7 @@ from phoneport.phones.lexicon import Pronunciation
 from phoneport.search.lattices.fusion import REDUCED, Fusion, Scoring, source_weights
 from phoneport.search.lattices.index import LatticeIndex, LatticeShard
 from phoneport.search.lattices.mapping import Mapping
-from phoneport.search.lattices.packing import COST_MASK, STEP
+from phoneport.search.lattices.packing import COST_MASK, FRAMES_A_PHONE, STEP
 from phoneport.search.lattices.paths import Block, Query, best_paths, sum_paths
 from phoneport.search.normalisation import above_false_alarms
 from phoneport.search.overlap import without_overlaps
@@ -131,7 +131,7 @@ def _scan(block: Block, query: Query, scoring: Scoring) -> tuple[np.ndarray, np.
         weight, heard, start = best_paths(block, query, 0, steps, acoustic).T
         curve, ends = np.zeros(len(weight)), np.flatnonzero(weight)
         frames = (ends - start[ends]) * STEP * 100
-        curve[ends] = heard[ends] ** ((1 if acoustic else _ACOUSTIC_SCALE) / frames)
+        curve[ends] = heard[ends] ** ((FRAMES_A_PHONE if acoustic else _ACOUSTIC_SCALE) / frames)
         curve[ends] *= (weight[ends] / heard[ends]) ** (1 / query.matches.shape[1])
     ends = _peaks(curve, _PEAK_DISTANCE)
     return ends, np.log(curve[ends])
