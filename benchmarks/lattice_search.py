@@ -62,7 +62,7 @@ def main() -> None:
         arcs, size = sum(len(s.arcs) for s in shards), sum(s.counts.nbytes for s in shards)
         print(
             f"{hours:.1f} h, {len(sources)} sources, {arcs / hours / 3600:.0f} arcs a second, "
-            f"{(size + 4 * arcs) / hours / 1e6:.1f} MB an hour, {thread_count()} threads"
+            f"{(size + 5 * arcs) / hours / 1e6:.1f} MB an hour, {thread_count()} threads"
         )
         for keep_all, name in [(False, "hits"), (True, "all candidates")]:
             times = []

@@ -11,7 +11,7 @@ from scipy.stats import norm
 from phoneport.acoustic.decoding.align import align
 from phoneport.acoustic.decoding.mismatch import mismatched
 from phoneport.acoustic.decoding.phone_loop import count_errors
-from phoneport.acoustic.gmm.mixtures import Mixtures, Statistics
+from phoneport.acoustic.gmm.mixtures import Mixtures, Statistics, split
 from phoneport.acoustic.gmm.monophones import train_mono
 from phoneport.acoustic.porting import boot_map
 from phoneport.acoustic.storage import load_model, save_model
@@ -131,3 +131,9 @@ def test_saving_never_replaces_a_users_files(trained, tmp_path):
         with pytest.raises(InputError):
             save_model(trained[0], path)
     assert (tmp_path / "model/notes.txt").read_text() == "mine"
+
+
+def test_a_rounding_error_in_a_count_does_not_decide_a_mixtures_size():
+    mixtures = Mixtures.single(np.zeros((3, 2)), np.ones((3, 2)))
+    grown = split(mixtures, np.array([60 - 1e-5, 60 + 1e-5, 59]), 100)
+    assert grown.sizes.tolist() == [3, 3, 2]

@@ -103,8 +103,7 @@ def estimate_lda(
         pdfs = np.concatenate([pdfs for _, pdfs in chunk])
         part = np.zeros((classes, width))
         add_rows(part, pdfs, frames)
-        # Sums in float32 round by the processor, and close eigenvalues magnify that enough to
-        # change an alignment, and with it all later training.
+        # Sums in float32 round by the processor, and close eigenvalues would magnify that.
         wide = frames.astype(np.float64)
         return np.bincount(pdfs, minlength=classes), part, wide.T @ wide
 

@@ -8,6 +8,10 @@ import numpy as np
 
 from phoneport.acoustic.gmm import mixture_kernels
 
+# Summed posteriors miss a whole number of frames by a rounding error, whose sign depends on the
+# processor. Without this slack, a count that meets a threshold exactly would fall on either side.
+_SLACK = 0.01
+
 
 @dataclass(frozen=True, eq=False)
 class Mixtures:
@@ -127,8 +131,8 @@ def reestimate(mixtures: Mixtures, statistics: Statistics, variance_prior: float
     A Gaussian with under three frames keeps its mean and variance.
     """
     count = statistics.occupancy[:, None]
-    seen = count >= 3
-    means = np.where(seen, statistics.first / np.maximum(count, 3), mixtures.means)
+    seen = count >= 3 - _SLACK
+    means = np.where(seen, statistics.first / np.maximum(count, 1), mixtures.means)
     scatter = np.where(seen, statistics.second - count * means * means, 0).clip(0)
     average = scatter.sum(axis=0) / max((count * seen).sum(), 1)
     variances = (scatter + variance_prior * average) / np.maximum(count + variance_prior, 3)
@@ -145,7 +149,7 @@ def split(
     The heaviest Gaussian of a pdf is split first, and no pdf shrinks.
     """
     share = occupancy**0.25 / max((occupancy**0.25).sum(), 1e-9)
-    wanted = np.minimum(np.round(total * share), occupancy // frames_per_gaussian)
+    wanted = np.minimum(np.round(total * share), (occupancy + _SLACK) // frames_per_gaussian)
     sizes = np.maximum(wanted.astype(np.int64), mixtures.sizes)
     offsets = np.concatenate([[0], np.cumsum(sizes)])
     weights = np.zeros(offsets[-1])

@@ -83,9 +83,9 @@ def similar_phones(
 
     The phones of both models are clustered together, by their distance per frame, into
     `clusters` groups (by default, one for each target phone). If `centred`, distances across the
-    languages are less the languages' dissimilarity; otherwise, as in the paper, the voices and
-    the channel tend to keep each language in clusters of its own. Silence goes with silence, and
-    a phone with no tokens with nothing.
+    languages are less the languages' dissimilarity, which the paper does not do: voices and
+    channel can keep each language in clusters of its own. Silence goes with silence, and a phone
+    with no tokens with nothing.
     """
     sides = [(target, target_tokens), (source, source_tokens)]
     blocks = [
