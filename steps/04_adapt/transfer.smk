@@ -19,7 +19,9 @@ rule sweep_alpha:
     resources:
         mem_mb=1500,
     params:
-        options=options({key: config["transfer"].get(key) for key in ("alphas", "clusters", "variants")}),
+        options=options(
+            {key: config["transfer"].get(key) for key in ("alphas", "clusters", "variants")}
+        ),
         language=target_language(config),
     shell:
         step(

@@ -144,6 +144,6 @@ def accuracies(
         else:
             measure = "isolated-word accuracy %"
             said = ({cut.id: [cut.word] for cut in cuts}, trial.isolated_words(cuts))
-        own = {"table": f"{table} ({task})", "measure": measure}
-        results.append(score(folder, *said, accuracy=True, **own, **labels))
+        labels |= {"table": f"{table} ({task})", "measure": measure}
+        results.append(score(folder, *said, accuracy=True, **labels))
     return results

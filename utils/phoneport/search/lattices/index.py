@@ -105,8 +105,8 @@ def _open_shard(path: Path) -> LatticeIndex:
             if checksum(path / Path(name).name) != expected["crc32"]:
                 raise InputError("is truncated or damaged", path / name, remedy=REMAKE)
         entries = tuple(IndexedUtterance(*entry) for entry in header["utterances"])
-        parts = (arrays[name] for name in ("steps", "offsets", "counts", "arcs"))
-        shard = LatticeShard(path, entries, *parts, arrays.get("acoustics"))
+        parts = {name: arrays[name] for name in ("steps", "offsets", "counts", "arcs")}
+        shard = LatticeShard(path, entries, **parts, acoustics=arrays.get("acoustics"))
         if len(entries) + 1 == len(shard.steps):
             return LatticeIndex(tuple(header["phones"]), tuple(header["ipa"]), (shard,))
     except (KeyError, TypeError):

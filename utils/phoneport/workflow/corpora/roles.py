@@ -18,9 +18,8 @@ def misused_corpora(
             yield ("corpora", name, "of"), f"{about['of']} is itself a portion", remedy
         for key in sorted(about.keys() - set(PORTION_KEYS)):
             yield ("corpora", name, key), "does not go with `of`", "Set it on the whole corpus"
-        named[name] = dict(named.get(about["of"], {}))
-        if "test_speakers" in about:
-            named[name]["training_only"] = False
+        tested = {"training_only": False} if "test_speakers" in about else {}
+        named[name] = {**named.get(about["of"], {}), **tested}
     benchmarks = [about for about in public.values() if about.get("benchmark")]
     parts = {part for about in benchmarks for part in about["parts"]}
     voices = {about["voice"] for about in benchmarks if "voice" in about}
