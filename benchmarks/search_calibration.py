@@ -89,7 +89,7 @@ def fit(cases: Sequence[Case], weights: Calibration) -> Calibration:
         while negative := [at for at in RATES if found[at] < -1e-6]:
             table[:, negative] = 0
             found = _regression(table, right, shares)
-        weights = Calibration._make([*found.round(3).tolist(), weights.strong])
+        weights = Calibration._make([*(found.round(3) + 0).tolist(), weights.strong])
     return weights
 
 

@@ -72,6 +72,6 @@ class Calibration(NamedTuple):
         return probability(with_own_frequency(self.evidence(rows), counted, keywords, prior))
 
 
-TYPED = Calibration(-4.74, 0.32, -1.09, -2.16, 7.31, -0.04, 0.53, 0.033, 3.78, 1.0)
-PART = Calibration(-0.39, 0.59, 0.29, 1.11, 0.06, -2.32, 0.18, 0.033, 5.13, -1.0)
-SPOKEN = Calibration(-5.251, 0.208, 3.979, 1.617, -2.679, -0.062, 0.104, 0.0, 3.257, -2.0)
+TYPED = Calibration(-5.535, 0.319, -0.14, -1.49, 6.179, -0.01, 0.627, 0.032, 3.772, 1.0)
+PART = Calibration(-0.223, 0.608, 1.441, 1.178, -1.306, -2.685, 0.266, 0.017, 3.87, -1.0)
+SPOKEN = Calibration(-5.903, 0.252, 4.914, 1.897, -4.665, 0.071, 0.0, 0.049, 3.248, -2.0)
