@@ -1,8 +1,8 @@
 """Search a long archive, and add an hour to it.
 
 The archive is an hour of DATA/train, as two recordings, over and over. Only the first copy is
-heard. Each other has files of its own, in which half the levels are moved a step at random, so no
-cache serves two copies; and the scan has no filter that repeats could flatter.
+heard. Each other has files of its own, in which the lesser levels are moved a step at random, so
+no cache serves two copies; and the scan has no filter that repeats could flatter.
 """
 
 import argparse
@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -46,11 +47,13 @@ print(statistics.median(timeit.timeit(lambda: search(word), number=1) for word i
 
 
 def record_hour(corpus: Corpus, folder: Path, name: str, speed: float) -> None:
-    clips = thread_map(partial(read_samples, rate=round(RATE / speed)), corpus.utterances)
-    samples = np.resize(np.concatenate([*clips]), 3600 * RATE).clip(-1, 1)
+    """Clip by clip, since the peak memory of this process would pass for that of its commands."""
+    clips = thread_map(partial(read_samples, rate=round(RATE / speed)), cycle(corpus.utterances))
     folder.mkdir(parents=True, exist_ok=True)
-    for number, half in enumerate(np.split(samples, 2)):
-        soundfile.write(folder / f"{name}-{number}.wav", half, RATE)
+    for half in range(2):
+        with soundfile.SoundFile(folder / f"{name}-{half}.wav", "w", RATE, 1) as file:
+            while left := 1800 * RATE - file.frames:
+                file.write(next(clips)[:left].clip(-1, 1))
 
 
 def lengthen(path: Path, hours: int) -> None:
@@ -60,8 +63,11 @@ def lengthen(path: Path, hours: int) -> None:
     arrays, rows = read_store(parts / first, shard.KIND)[1], Listing(parts, entry).rows
     random = np.random.default_rng(hours)
     noise = random.integers(0, 2, len(arrays["entries"]), np.uint16)
+    # Moving the best level, which can only fall, would leave fewer hits.
+    movable = (arrays["entries"] & shard.LEVEL_MASK) > 1
     for copy in range(len(header["shards"]), hours):
-        moved = arrays | {"entries": arrays["entries"] ^ np.roll(noise, random.integers(1 << 20))}
+        steps = np.roll(noise, random.integers(1 << 20)) & movable
+        moved = arrays | {"entries": arrays["entries"] ^ steps}
         write_store(parts / f"{first}-{copy}", shard.KIND, {"version": shard.VERSION}, moved)
         known, wholes = {f"{row['id']}-{copy}": row for row in rows if row}, {}
         for name, row in known.items():

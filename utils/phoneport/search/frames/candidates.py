@@ -67,9 +67,9 @@ def _in_shard(
 ) -> list[np.ndarray]:
     """For each keyword, the shard's strong candidates and at most `weak` more."""
     shard, found = index.shards[number], []
-    peaks = iter(scan(shard.tiles(), bundle))
+    peaks, spare = iter(scan(shard.tiles(), bundle)), 1 + _SPARE * (weak - 1)
     for queries in keywords:
-        own = [_rows(query, _current(shard, next(peaks)), _SPARE * weak) for query in queries]
+        own = [_rows(query, _current(shard, next(peaks)), spare) for query in queries]
         rows = np.concatenate(own) if own[1:] else own[0]
         if len(rows) > 1:
             # A weak candidate never hides a strong one, so the hits are the same without them.

@@ -108,6 +108,11 @@ def times(builder: Any, a: Any, b: Any) -> Any:
 
 
 @_operation(_lanes, _lanes, _lanes)
+def over(builder: Any, a: Any, b: Any) -> Any:
+    return builder.fdiv(a, b)
+
+
+@_operation(_lanes, _lanes, _lanes)
 def plus(builder: Any, a: Any, b: Any) -> Any:
     return builder.fadd(a, b)
 

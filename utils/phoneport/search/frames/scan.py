@@ -4,8 +4,6 @@ Nothing is pruned. The work is done a tile at a time, in the rows of one [rows, 
 that stays in the processor's cache.
 """
 
-from typing import Any
-
 import numpy as np
 from numba import njit
 
@@ -18,6 +16,7 @@ from phoneport.search.frames.lanes import (
     lesser,
     load,
     load_bytes,
+    over,
     plus,
     rotated,
     spread,
@@ -33,55 +32,67 @@ LOWEST_SUM = 1e-20
 # What is left of a path after each frame of a pause.
 _PAUSE = 0.97
 # The rows of the work. Each FRAMES row is the row before it, weighted by its paths' lengths.
-_LISTED, _FLOORS, _SCALES, _QUIET, _SUMS, _FRAMES, _ENDS, _END_FRAMES, _FITS = range(9)
+_FLOORS, _SCALES, _SUMS, _FRAMES, _ENDS, _END_FRAMES, _FITS = range(7)
 _CACHE_LINE = 16
 # Only kernels call these, so they need no wrappers, which take long to compile.
 _inner = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
 
 
 @_inner
-def _list(listed: np.ndarray, entries: np.ndarray, share: float, first: bool, mixes: bool) -> None:
+def _list(
+    fits: np.ndarray, floors: np.ndarray, entries: np.ndarray, share: float, adds: bool
+) -> None:
+    """Adds a row's likely frames to a state's likelihoods, or else keeps the better of the two."""
     for entry in entries:
         place, level = np.uint64(entry >> LEVEL_BITS), LEVELS[np.uint64(entry & LEVEL_MASK)]
-        if mixes:
-            listed[place] += share * level
-        elif first or level > listed[place]:
-            listed[place] = level
+        if adds:
+            fits[place] += share * level
+        elif floors[place] + level > fits[place]:
+            fits[place] = floors[place] + level
 
 
 @_inner
-def _fit(work: np.ndarray, row: int, state: Any) -> None:
-    """A state's scaled likelihoods, from what is listed, which is then cleared."""
-    floors, pauses = spread(state.floors), state.pauses
+def _pause(work: np.ndarray, row: int) -> None:
+    """Silence, the first state, is as likely here as in the background, whose scale it undoes."""
     for t in range(TILE_STEPS):
-        plain = times_plus(load(work, _FLOORS, t), floors, load(work, _LISTED, t))
-        fit = times(plain, load(work, _SCALES, t))
-        if row == _FITS:
-            # Silence, if any state pauses. It is then as likely as in the background, except
-            # where the audio breaks and the scale is zero.
-            quiet = lesser(plain, spread(1))
-            weight = lesser(times(load(work, _SCALES, t), spread(1e6)), spread(_PAUSE))
-            store(work, _QUIET, t, times(times(quiet, quiet), weight))
-        store(work, row, t, plus(fit, load(work, _QUIET, t)) if pauses else fit)
-        store(work, _LISTED, t, spread(0))
+        quiet = lesser(load(work, _FITS, t), spread(1))
+        weight = over(spread(_PAUSE), greater(load(work, _SCALES, t), spread(1e-6)))
+        store(work, row, t, times_plus(times(quiet, quiet), weight, load(work, row, t)))
 
 
 @_inner
-def _advance(work: np.ndarray, row: int, weight: np.float32, kept: np.ndarray, link: int) -> None:
-    """One state through one tile. Step t of the sums is what enters at t, before and after."""
-    sums, frames, weights = load(kept, 0, link), load(kept, 1, link), spread(weight)
+def _advance(
+    work: np.ndarray, row: int, next_row: int, weight: np.float32, kept: np.ndarray, link: int
+) -> None:
+    """One state through one tile, and the next with it unless its row is 0: one alone would wait
+    for its own last step. Step t of the sums is what enters at t, before and after.
+    """
+    weights, least = spread(weight), spread(_LEAST)
+    most, most_frames, last = spread(_MOST), spread(_MOST_FRAMES), link + (next_row > 0)
+    sums, frames = load(kept, 0, link), load(kept, 1, link)
+    out_sums, out_frames = load(kept, 0, last), load(kept, 1, last)
     for t in range(TILE_STEPS):
-        fit = load(work, row, t)
+        scale = load(work, _SCALES, t)
         moved = times_plus(load(work, _SUMS, t), weights, sums)
         longer = times_plus(load(work, _FRAMES, t), weights, frames)
-        store(work, _SUMS, t, sums)
-        store(work, _FRAMES, t, frames)
-        sums = lesser(times_plus(moved, fit, spread(_LEAST)), spread(_MOST))
-        frames = lesser(times_plus(longer, fit, sums), spread(_MOST_FRAMES))
-    store(work, _SUMS, TILE_STEPS, sums)
-    store(work, _FRAMES, TILE_STEPS, frames)
+        store(work, _SUMS, t, out_sums)
+        store(work, _FRAMES, t, out_frames)
+        if next_row:
+            fit = times(load(work, next_row, t), scale)
+            out_sums = lesser(times_plus(times_plus(sums, weights, out_sums), fit, least), most)
+            out_frames = times_plus(times_plus(frames, weights, out_frames), fit, out_sums)
+            out_frames = lesser(out_frames, most_frames)
+        fit = times(load(work, row, t), scale)
+        sums = lesser(times_plus(moved, fit, least), most)
+        frames = lesser(times_plus(longer, fit, sums), most_frames)
+        if not next_row:
+            out_sums, out_frames = sums, frames
+    store(work, _SUMS, TILE_STEPS, out_sums)
+    store(work, _FRAMES, TILE_STEPS, out_frames)
     store(kept, 0, link, sums)
     store(kept, 1, link, frames)
+    store(kept, 0, last, out_sums)
+    store(kept, 1, last, out_frames)
 
 
 @_inner
@@ -123,7 +134,7 @@ def _scan(
     reach: int,
     lead: int,
     work: np.ndarray,
-    listed: np.ndarray,
+    flat: np.ndarray,
     kept: np.ndarray,
     found: np.ndarray,
     counts: np.ndarray,
@@ -143,12 +154,15 @@ def _scan(
             store(work, _FLOORS, t, load_bytes(masses, FLOOR, first + t))
             store(work, _SCALES, t, load_bytes(masses, SCALE, first + t))
         for s in range(len(states)):
-            state = states[s]
+            state, row = states[s], _FITS + s
+            for t in range(TILE_STEPS):
+                store(work, row, t, times(load(work, _FLOORS, t), spread(state.floors)))
             for at in range(state.first, state.end):
-                group = parts[at].row * tiles + tile
+                group, adds = parts[at].row * tiles + tile, state.mixes or at == state.first
                 own = entries[offsets[group] : offsets[group + 1]]
-                _list(listed, own, parts[at].share, at == state.first, state.mixes)
-            _fit(work, _FITS + s, state)
+                _list(flat[row], flat[_FLOORS], own, parts[at].share, adds)
+            if state.pauses:
+                _pause(work, row)
         for c in range(len(chains)):
             chain, history = chains[c], len(links) + c * overlap
             if turn < -chain.lead:
@@ -156,8 +170,9 @@ def _scan(
             for t in range(TILE_STEPS):
                 store(work, _SUMS, t, load_bytes(masses, chain.before, first + t))
                 store(work, _FRAMES, t, spread(0))
-            for link in range(chain.first, chain.end):
-                _advance(work, _FITS + links[link], chain.weight, kept, link)
+            for link in range(chain.first, chain.end, 2):
+                next_row = _FITS + links[link + 1] if link + 1 < chain.end else 0
+                _advance(work, _FITS + links[link], next_row, chain.weight, kept, link)
             for t in range(TILE_STEPS):
                 after = load_bytes(masses, chain.after, first + t)
                 ends = times_plus(load(work, _SUMS, t + 1), after, spread(_LEAST))
@@ -193,9 +208,9 @@ def scan(tiles: Tiles, bundle: Bundle) -> list[np.ndarray]:
     masses, most = tiles.masses.reshape(6, -1, LANES), tiles.masses[0].size // (reach + 1) + LANES
     work = _aligned(_FITS + len(states), TILE_STEPS + 2 * reach + 1)
     kept = _aligned(2, len(links) + 2 * reach * len(chains))
-    work[_LISTED] = kept[:] = 0
+    kept[:] = 0
     found, counts = np.empty((len(chains), most, 3), np.float32), np.zeros(len(chains), np.int64)
-    lead, listed = int(chains["lead"].max()), work[_LISTED].ravel()
+    lead, flat = int(chains["lead"].max()), work.reshape(len(work), -1)
     bars = np.minimum(chains["least"], np.float32(LOWEST_SUM))
-    _scan(masses, *tiles[1:], *bundle, lead, work, listed, kept, found, counts, bars)
+    _scan(masses, *tiles[1:], *bundle, lead, work, flat, kept, found, counts, bars)
     return [own[:count] for own, count in zip(found, counts.tolist(), strict=True)]
