@@ -114,7 +114,9 @@ class Judge:
         # As `verdicts` should see the words, for a keyword that is named "k".
         labels = dict.fromkeys(keyword.longer, "k+") | dict.fromkeys(keyword.words, "k")
         near = {u.id: u for word in labels for u in self.saying[word]}.values()
-        told = [replace(u, words=tuple(labels[w] for w in u.words if w in labels)) for u in near]
+        told = [
+            replace(u, words=tuple(labels[w] for w in u.words or () if w in labels)) for u in near
+        ]
         order = order[np.isin(facts["recording"][order], [self.places[u.recording] for u in told])]
         hits = list(as_hits(self.index, "k", rows[order], -np.arange(len(order))))
         judged = dict(verdicts(hits, told))
@@ -140,4 +142,5 @@ class Judge:
             elsewhere = facts["recording"] != self.places.get(keyword.own, -1)
             tables.append((rows[elsewhere], facts[elsewhere]))
         rows, facts = map(np.concatenate, zip(*tables, strict=True))
-        return Trial(seconds, rows, facts, *np.ones((2, len(rows))), holding, self.lengths)
+        ones = np.ones(len(rows))
+        return Trial(seconds, rows, facts, ones, ones, holding, self.lengths)

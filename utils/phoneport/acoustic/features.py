@@ -147,7 +147,7 @@ def _finish(
 
 
 # It keeps the GIL: it is over sooner than another thread would wake.
-@njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)
+@njit(cache=True, error_model="numpy")
 def _fill(
     raw: np.ndarray, floor: np.float32, moments: np.ndarray, flats: np.ndarray, out: np.ndarray
 ) -> None:

@@ -8,7 +8,7 @@ from numba import njit
 from phoneport.formats.keywords.hits import Hit
 
 
-@njit(cache=True, nogil=True, no_cfunc_wrapper=True)
+@njit(cache=True, nogil=True)
 def _suppress(
     starts: np.ndarray, ends: np.ndarray, order: np.ndarray, share: float, kept: np.ndarray
 ) -> None:

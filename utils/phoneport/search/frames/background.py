@@ -133,7 +133,7 @@ class Background:
         return masses
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy", no_cfunc_wrapper=True)
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def _forward(
     loop: Loop, likelihoods: np.ndarray, states: int, masses: np.ndarray, mass: np.ndarray
 ) -> float:
@@ -174,7 +174,7 @@ def _forward(
     return 1.0
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy", no_cfunc_wrapper=True)
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def _backward(
     loop: Loop,
     likelihoods: np.ndarray,

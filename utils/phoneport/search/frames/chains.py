@@ -66,5 +66,5 @@ def pack(chains: Sequence[Chain], leasts: Sequence[float], silent_rows: int, rea
         stretch = len(parts), len(parts) + len(rows)
         own_states.append((*stretch, sum(shares) or 1, bool(shares), pauses))
         parts += zip(rows, shares or [1.0] * len(rows), strict=True)
-    tables = (own_chains, _CHAIN), (links, np.int64), (own_states, _STATE), (parts, _PART)
-    return Bundle(*(np.array(*table) for table in tables), reach)  # type: ignore[call-arg]
+    chain_table, state_table = np.array(own_chains, _CHAIN), np.array(own_states, _STATE)
+    return Bundle(chain_table, np.array(links, "i8"), state_table, np.array(parts, _PART), reach)

@@ -57,7 +57,7 @@ def _nearest_bytes(logs: np.ndarray) -> np.ndarray:
     return np.asarray(_LOG_EDGES.searchsorted(logs) + 1, np.uint8)
 
 
-@njit(cache=True, nogil=True, no_cfunc_wrapper=True)
+@njit(cache=True, nogil=True)
 def _carry_bytes(logs: np.ndarray, values: np.ndarray, out: np.ndarray) -> None:
     """Each rounding makes up for the one before, so that a product over frames stays right."""
     owed, code = 0.0, 0

@@ -35,7 +35,7 @@ _PAUSE = 0.97
 _FLOORS, _SCALES, _SUMS, _FRAMES, _ENDS, _END_FRAMES, _FITS = range(7)
 _CACHE_LINE = 16
 # Only kernels call these, so they need no wrappers, which take long to compile.
-_inner = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
+_inner = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")  # type: ignore[call-overload]
 
 
 @_inner
@@ -122,7 +122,7 @@ def _peaks(
     return count
 
 
-@njit(cache=True, nogil=True, no_cfunc_wrapper=True, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy")
 def _scan(
     masses: np.ndarray,
     entries: np.ndarray,
@@ -212,5 +212,7 @@ def scan(tiles: Tiles, bundle: Bundle) -> list[np.ndarray]:
     found, counts = np.empty((len(chains), most, 3), np.float32), np.zeros(len(chains), np.int64)
     lead, flat = int(chains["lead"].max()), work.reshape(len(work), -1)
     bars = np.minimum(chains["least"], np.float32(LOWEST_SUM))
-    _scan(masses, *tiles[1:], *bundle, lead, work, flat, kept, found, counts, bars)
+    _scan(
+        masses, tiles.entries, tiles.offsets, *bundle, lead, work, flat, kept, found, counts, bars
+    )
     return [own[:count] for own, count in zip(found, counts.tolist(), strict=True)]
