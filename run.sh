@@ -29,11 +29,13 @@ check() {
   export PATH=$root/.venv/bin:$PATH
   "$python" -m ruff check .
   "$python" -m ruff format --check .
-  "$python" -m mypy
+  "$python" -m mypy &
+  local types=$!
   lint-imports --no-cache --no-logo
   "$python" -m snakefmt --check Snakefile steps
   printf 'recipe=%s\n' recipes/*.yaml |
     xargs -n 1 -P 2 "$python" -m snakemake --lint --quiet host --config
+  wait "$types"
   # A file's tests share fixtures and compiled kernels. PyTorch's idle threads must not spin.
   OMP_WAIT_POLICY=passive "$python" -m pytest --numprocesses 2 --dist loadfile "$@"
 }

@@ -9,10 +9,12 @@ from pathlib import Path
 import kaldi_native_fbank as knf
 import numpy as np
 from threadpoolctl import threadpool_limits
+from torch.utils.flop_counter import FlopCounterMode
 
 from phoneport.acoustic import spectra
 from phoneport.acoustic.gmm.mixtures import Mixtures
 from phoneport.acoustic.neural.model import NeuralModel
+from phoneport.acoustic.neural.network import Network
 from phoneport.acoustic.storage import load_model
 from phoneport.formats.audio.samples import read_samples
 from phoneport.formats.corpora.reader import read_corpus
@@ -35,6 +37,13 @@ def kaldi_mfcc(samples: list[float]) -> object:
     computer.accept_waveform(RATE, samples)
     computer.input_finished()
     return computer
+
+
+def network_operations(model: NeuralModel, bands: np.ndarray) -> int:
+    """Counted by PyTorch, since the layers differ in how often they apply their weights."""
+    with FlopCounterMode(display=False) as counter:
+        Network(model.weights, model.encoder)(bands[None])
+    return int(counter.get_total_flops())
 
 
 def main() -> None:
@@ -70,8 +79,7 @@ def main() -> None:
     assert isinstance(model, NeuralModel)
     raw = model.front_end.raw(np.concatenate(clips))
     bands = model.front_end.finish(raw, model.front_end.statistics(raw))
-    weights = sum(array.size for array in model.weights.values())
-    report("network", 2 * weights * 1500, lambda: model.scores(bands[:3000]))
+    report("network", network_operations(model, bands[:3000]), lambda: model.scores(bands[:3000]))
 
     listener = Listener(model)
     heard = listener(bands)

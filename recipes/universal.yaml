@@ -1,7 +1,22 @@
 # The bundled network. Czech stays out, so that Czech figures are those of an unseen language.
 description: Train the multilingual network from public and synthetic speech.
 universal:
+  teacher: whisper-base
+  steps: 7500
+  chunks: 48
+  first_steps: 600
   languages:
+    # An hour of one voice teaches as much as three. Lists of a few words are weighted down.
+    english_l2: {corpus: english_l2}
+    amharic: {corpus: amharic, minutes: 60}
+    kinyarwanda: {corpus: kinyarwanda, minutes: 60}
+    swahili: {corpus: swahili}
+    pidgin: {corpus: pidgin, minutes: 45, weight: 0.7}
+    pidgin2: {corpus: pidgin2, minutes: 45, weight: 0.7}
+    arabic: {corpus: arabic, minutes: 60, weight: 0.7}
+    mandarin: {corpus: mandarin, minutes: 75}
+    mandarin2: {corpus: mandarin2, minutes: 25, weight: 0.5}
+    cantonese: {corpus: cantonese, minutes: 40, weight: 0.7}
     en: {corpus: en}
     es: {corpus: es}
     fr: {corpus: fr}

@@ -1,6 +1,7 @@
 """What a release stored must open in every later one. Never regenerate the fixtures.
 
 They were made from the synthetic tone language, with "takimus" at 0.98 to 1.79 s of `tones.wav`.
+The models of format 2 have random weights.
 """
 
 import json
@@ -21,11 +22,18 @@ STORED = Path(__file__).parent / "fixtures/format-1"
 
 
 @pytest.mark.parametrize(
-    ("kind", "shape", "mean"),
-    [("mono", (20, 27), -1045.79), ("tri", (20, 30), -288.393), ("neural", (10, 18), 0.31542)],
+    ("version", "kind", "shape", "mean"),
+    [
+        (1, "mono", (20, 27), -1045.79),
+        (1, "tri", (20, 30), -288.393),
+        (1, "neural", (10, 18), 0.31542),
+        (2, "neural", (10, 18), 0.39922),
+        (2, "tonal", (10, 18), 0.18892),
+    ],
 )
-def test_models_score_as_they_did(kind, shape, mean):
-    model = load_model(STORED / kind)
+def test_models_score_as_they_did(version, kind, shape, mean):
+    model = load_model(STORED.with_name(f"format-{version}") / kind)
+    assert model.format_version == version
     frames = np.sin(np.arange(20 * model.front_end.dimension, dtype=np.float32)).reshape(20, -1)
     scores = model.scores(frames)
     assert (model.kind, scores.shape) == (kind, shape)

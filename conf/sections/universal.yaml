@@ -21,6 +21,10 @@ properties:
         voice:
           description: The name is then a part SCRIPT-VARIANT from local/, pronounced by this voice.
           type: string
+        minutes:
+          description: Only so much of the corpus is used.
+          type: number
+          exclusiveMinimum: 0
         weight:
           description: Scales how often it is drawn, which is otherwise by the root of its length.
           type: number
@@ -37,11 +41,21 @@ properties:
             Reverberant speech needs it.
           enum: [gmm, network]
           default: gmm
+  teacher:
+    description: >-
+      A Whisper encoder with 80 bands, named as for `adapt --encoder`. The network also learns to
+      predict what it hears.
+    type: string
   steps:
-    description: Training steps, each of 32 chunks of two seconds.
+    description: Training steps.
     type: integer
     minimum: 1
     default: 16000
+  chunks:
+    description: The number of two-second chunks in a step.
+    type: integer
+    minimum: 1
+    default: 32
   first_steps:
     description: The same for the first network, with 16 chunks.
     type: integer

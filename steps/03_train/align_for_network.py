@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from phoneport.acoustic.features import FrontEnd
-from phoneport.acoustic.neural.model import NeuralModel
+from phoneport.acoustic.neural.model import FRONT_END, NeuralModel
+from phoneport.acoustic.neural.pretrained.teacher import BOTH_FRONT_ENDS
 from phoneport.acoustic.neural.shard import write_shard
 from phoneport.acoustic.neural.sources import align_with_gmm, align_with_network
 from phoneport.acoustic.storage import load_model
@@ -19,6 +20,7 @@ from phoneport.workflow.step import run_step, step_parser
 def main() -> None:
     parser = step_parser(__doc__, "--network data", network="align with this, not with monophones")
     parser.add_argument("--voice", help="the eSpeak NG voice to use where there is no lexicon")
+    parser.add_argument("--taught", action="store_true", help="add the bands that a teacher reads")
     parser.add_argument("lexicon", type=Path, nargs="?")
     parser.add_argument("out", type=Path)
     args = parser.parse_args()
@@ -27,10 +29,11 @@ def main() -> None:
         raise InputError("pronunciations are needed", remedy="Give a lexicon or --voice")
     given = load_lexicon(args.lexicon) if args.lexicon else Lexicon({}, voice=args.voice)
     corpus, lexicon = apply_lexicon(load_corpus(args.data), given)
+    stored = BOTH_FRONT_ENDS if args.taught else FRONT_END
     if args.network is None:
-        shard = align_with_gmm(prepare(corpus, lexicon, FrontEnd()))
+        shard = align_with_gmm(prepare(corpus, lexicon, FrontEnd()), stored)
     elif isinstance(network := load_model(args.network), NeuralModel):
-        shard = align_with_network(network, prepare(corpus, lexicon, network.front_end))
+        shard = align_with_network(network, prepare(corpus, lexicon, network.front_end), stored)
     else:
         raise InputError("is not a network", args.network)
     write_shard(shard, args.out)

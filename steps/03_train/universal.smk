@@ -6,11 +6,15 @@ NETWORK_LANGUAGES = {
 }
 NETWORK_SCHEDULES = {
     "first": {"steps": UNIVERSAL["first_steps"], "chunks": 16, "seed": UNIVERSAL["seed"]},
-    "final": {"steps": UNIVERSAL["steps"], "seed": UNIVERSAL["seed"]},
+    "final": {key: UNIVERSAL[key] for key in ("steps", "chunks", "seed")},
 }
 NETWORK_SPEECH = {
     name: (
-        expand("data/{c}/{part}", c=about["corpus"], part=["train", "lexicon.json"])
+        expand(
+            "data/{c}/{part}",
+            c=about["corpus"],
+            part=[subset(about.get("minutes", "all")), "lexicon.json"],
+        )
         if "corpus" in about
         else [f"parts/{name}"]
     )
@@ -20,6 +24,8 @@ FIRST_NETWORK = {
     name: ["models/universal/first"] if about["aligner"] == "network" else []
     for name, about in ALL_LANGUAGES.items()
 }
+TEACHER = UNIVERSAL.get("teacher")
+TARGETS = {"first": [], "final": ["taught"] if TEACHER else []}
 FINDINGS.append("findings/universal.json")
 
 
@@ -36,16 +42,33 @@ rule align_for_network:
     resources:
         mem_mb=1500,
     params:
-        options=lambda w: options(voice=ALL_LANGUAGES[w.name].get("voice")),
+        options=lambda w: options(voice=ALL_LANGUAGES[w.name].get("voice"), taught=bool(TEACHER)),
         flag=lambda w: "--network" if FIRST_NETWORK[w.name] else "",
     shell:
         step("03_train/align_for_network.py", "{params} {input} {output}", shared=True)
 
 
+rule teach:
+    input:
+        expand("aligned/{name}", name=ALL_LANGUAGES),
+    output:
+        directory("taught"),
+    log:
+        "log/train/teach.log",
+    threads: 2
+    resources:
+        mem_mb=3000,
+    params:
+        options=options(teacher=TEACHER),
+    shell:
+        step("03_train/teach.py", "{params} {input} {output}")
+
+
 # The checkpoint is no output of the rule, so that it outlives an interrupted job.
 rule train_network:
     input:
-        lambda w: expand("aligned/{name}", name=NETWORK_LANGUAGES[w.round]),
+        targets=lambda w: TARGETS[w.round],
+        aligned=lambda w: expand("aligned/{name}", name=NETWORK_LANGUAGES[w.round]),
     output:
         directory("models/universal/{round}"),
     log:
@@ -58,5 +81,6 @@ rule train_network:
     params:
         options=lambda w: options(NETWORK_SCHEDULES[w.round], settings=NETWORK_LANGUAGES[w.round]),
         checkpoint="--checkpoint=checkpoints/{round}",
+        flag=lambda w: "--targets" if TARGETS[w.round] else "",
     shell:
         step("03_train/train_network.py", "{params} {input} {output}")

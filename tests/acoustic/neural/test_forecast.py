@@ -48,6 +48,7 @@ def test_the_forecast_says_whose_voices_it_holds_for(others, monkeypatch, caplog
         return np.array([(18 if e.utterance.speaker == "ben" else 6, 30) for e in some])
 
     monkeypatch.setattr(forecast, "count_errors", count_errors)
+    monkeypatch.setattr(forecast, "with_accents", lambda model: "ptka")
     monkeypatch.setattr(Example, "features", None)
     with caplog.at_level(logging.INFO, "phoneport"):
         held = forecast.hold_out(examples(ana=30, ben=others))

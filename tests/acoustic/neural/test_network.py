@@ -1,6 +1,5 @@
 import logging
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise, product
 
 import numpy as np
@@ -10,11 +9,15 @@ from spoken_words import synthetic_corpus
 
 from phoneport.acoustic import methods
 from phoneport.acoustic.decoding.phone_loop import PhoneDecoder, spoken_phones
-from phoneport.acoustic.neural import adapt, criterion, pretrain
+from phoneport.acoustic.neural import adapt, augment, criterion, pretrain
+from phoneport.acoustic.neural.chunks import Source, cut_chunk
+from phoneport.acoustic.neural.hourglass import Hourglass
 from phoneport.acoustic.neural.inventory import with_inventory
+from phoneport.acoustic.neural.model import Member
 from phoneport.acoustic.neural.network import Network, random_weights, torch
 from phoneport.acoustic.neural.shard import TrainingShard
-from phoneport.acoustic.storage import BUNDLED, load_model
+from phoneport.acoustic.neural.time_delay import TimeDelay
+from phoneport.acoustic.storage import BUNDLED, load_model, save_model
 from phoneport.errors import InputError
 from phoneport.formats.corpus import Corpus
 from phoneport.phones.lexicon import Lexicon
@@ -41,32 +44,47 @@ def test_the_bundled_model_is_small_and_has_not_heard_czech(universal):
     assert not {name.rpartition("-")[2] for name in universal.made["languages"]} & {"cs", "sk"}
 
 
-@pytest.mark.parametrize("dilations", [None, (3, 1)])
-def test_numba_and_pytorch_both_compute_the_described_layers(universal, dilations):
-    model, random = universal, np.random.default_rng(0)
-    if dilations:
-        shapes = random_weights(6, 0, 24, dilations)
-        weights = {name: random.normal(0, 0.2, array.shape) for name, array in shapes.items()}
-        model = replace(universal, weights=weights, dilations=dilations)
+class PlainOperations:
+    def __init__(self, weights):
+        self.weights = weights
 
-    def affine(name, x, d=0, rectified=False):
-        x = (
-            np.hstack([np.pad(x, ((d, d), (0, 0)))[k * d :][: len(x)] for k in range(3)])
-            if d
-            else x
-        )
-        out = x @ model.weights[name].T.astype(float) + model.weights[f"{name}.bias"]
+    def affine(self, name, x, d=0, rectified=False):
+        if d:
+            x = np.hstack([np.pad(x, ((d, d), (0, 0)))[k * d :][: len(x)] for k in range(3)])
+        out = x @ self.weights[name].T.astype(float) + self.weights[f"{name}.bias"]
         return out.clip(0) if rectified else out
 
-    bands = random.normal(0, 2, (2, 60, 40)).astype(np.float32)
-    expected = [
-        affine("output", model.encoder._layers(affine, partial(zscore, axis=1), x)) for x in bands
-    ]
-    network = Network(model.weights, model.dilations)
+    def patches(self, name, x):
+        padded = np.pad(x, ((1, 1), (2, 2), (0, 0)))
+        places = product(range(len(x)), range(0, x.shape[1], 2))
+        taken = np.array([padded[t : t + 3, band : band + 5].ravel() for t, band in places])
+        return self.affine(name, taken, 0, True).reshape(len(x), x.shape[1] // 2, -1)
+
+    def norm(self, x):
+        return zscore(x, axis=1)
+
+    def paired(self, x):
+        return np.hstack([x[::2], np.vstack([x, x[-1:]])[1::2]])
+
+
+@pytest.mark.parametrize("encoder", [TimeDelay((3, 1)), Hourglass((1, 2), (2, 1))])
+def test_numba_and_pytorch_both_compute_the_described_layers(encoder):
+    random = np.random.default_rng(0)
+    shapes = random_weights(6, 0, 24, encoder)
+    weights = {name: random.normal(0, 0.2, array.shape) for name, array in shapes.items()}
+    member, plain = Member(encoder, weights), PlainOperations(weights)
+
+    def expected(bands):
+        return plain.affine("output", encoder._layers(plain, bands))
+
+    bands = random.normal(0, 2, (2, 80, 40)).astype(np.float32)
+    network = Network(weights, encoder)
     network.dtype = torch.float32
-    np.testing.assert_allclose(network(bands).detach().cpu(), expected, atol=2e-3)
-    np.testing.assert_allclose([model.scores(x) for x in bands], expected, atol=2e-3)
-    assert model.scores(bands[0, :1]).shape == (0, len(model.weights["output"]))
+    np.testing.assert_allclose(network(bands).detach().cpu(), [*map(expected, bands)], atol=2e-3)
+    for rows in (80, 78, 2):
+        x = bands[0, :rows]
+        np.testing.assert_allclose(member.scores(x), expected(x), atol=2e-3)
+    assert member.scores(bands[0, :1]).shape == (0, 6)
 
 
 def test_the_bundled_model_recognises_only_its_common_phones(universal):
@@ -125,6 +143,25 @@ def test_pretraining_learns_and_pools_phones_by_ipa():
     assert (heard == np.repeat(toy_shard(2).phones, 4)).mean() > 0.85
 
 
+def test_a_chunk_keeps_its_teachers_targets_in_step_with_its_bands():
+    ramp = np.arange(2400, dtype=np.float32)[:, None]
+    source = Source(replace(toy_shard(0), bands=ramp), np.arange(6), targets=ramp[::2] + 0.5)
+    for seed, tempo in enumerate((1.0, 1.37, 2.0, 1.6)):
+        chunk = cut_chunk(source, np.random.default_rng(seed), tempo, Hourglass())
+        middles = chunk.bands.reshape(-1, 2).mean(axis=1)
+        np.testing.assert_allclose(chunk.targets[1:-1, 0], middles[1:-1], atol=0.01)
+
+
+def test_a_teacher_changes_what_is_learnt_and_leaves_no_outputs():
+    shard = toy_shard(0)
+    taught, untaught = (
+        pretrain.pretrain([pretrain.Language("one", shard, targets=targets)], QUICK)
+        for targets in (shard.bands[::2, :8], None)
+    )
+    assert taught.weights["output"].shape == untaught.weights["output"].shape
+    assert np.abs(taught.weights["front"] - untaught.weights["front"]).max() > 1e-3
+
+
 def test_resumed_pretraining_ends_where_unbroken_training_does(tmp_path, monkeypatch):
     languages, steps = [pretrain.Language("one", toy_shard(0))], pretrain.training_steps
     whole, taken = pretrain.pretrain(languages, QUICK), []
@@ -150,7 +187,7 @@ def test_training_gives_the_same_weights_on_any_number_of_threads(monkeypatch):
     languages, made = [pretrain.Language("one", toy_shard(0))], []
     for threads in "123":
         monkeypatch.setenv("PHONEPORT_THREADS", threads)
-        made.append(pretrain.pretrain(languages, replace(QUICK, steps=3, chunks=16)).weights)
+        made.append(pretrain.pretrain(languages, replace(QUICK, steps=2, chunks=16)).weights)
     np.testing.assert_equal(made[1:], made[:2])
 
 
@@ -174,6 +211,28 @@ def test_adapting_sets_bad_lines_aside_forecasts_and_self_trains(
     s, o, p, a = map(model.phone_ids.get, "sopa")
     assert model.ngram.probability((p, a, 0), s) > 0.8
     assert model.ngram.probability((0, s, o), p) > 0.8
+
+
+def test_a_tonal_language_gets_a_network_on_pitch_and_another_loses_it(
+    universal, tmp_path, monkeypatch, caplog
+):
+    for name in ("SCHEDULE", "TONE_SCHEDULE"):
+        monkeypatch.setattr(adapt, name, replace(getattr(adapt, name), steps=20, chunks=2))
+    monkeypatch.setattr(augment, "_change_pitch", None)
+    utterances, plain = synthetic_corpus(tmp_path, 8)
+    toned = {
+        word: tuple(tuple("a˥" if p == "a" else p for p in way) for way in plain.pronounce(word))
+        for utterance in utterances
+        for word in utterance.words
+    }
+    corpus = Corpus(tmp_path, tuple(utterances))
+    with caplog.at_level(logging.INFO, "phoneport"):
+        save_model(methods.adapt(universal, corpus, Lexicon(toned)), tmp_path / "model")
+    model = load_model(tmp_path / "model")
+    assert model.networks["tone"].weights["output"].any()
+    assert "with tones ignored" in caplog.text
+    monkeypatch.setattr(augment, "_change_pitch", lambda *_: None)
+    assert list(methods.adapt(model, corpus, plain).members) == ["bundled"]
 
 
 def test_recordings_that_a_method_cannot_use_are_refused(universal, tmp_path):

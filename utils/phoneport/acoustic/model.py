@@ -58,6 +58,11 @@ class AcousticModel(ABC):
         """[n, states] pdfs of n phones, given by number, between their neighbours."""
         return np.asarray(phone[:, None] * self.states + np.arange(self.states), np.int32)
 
+    @property
+    def format_version(self) -> int:
+        """The earliest that can hold it, so that older releases open all that they can."""
+        return 1
+
     @abstractmethod
     def parameters(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         """The header entries and arrays that this kind of model adds to the common ones."""

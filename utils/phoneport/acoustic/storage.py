@@ -19,6 +19,7 @@ KINDS = {
     "mono": "phoneport.acoustic.gmm.model:GmmModel",
     "tri": "phoneport.acoustic.gmm.triphones:TriphoneModel",
     "neural": "phoneport.acoustic.neural.model:NeuralModel",
+    "tonal": "phoneport.acoustic.neural.ensemble:Ensemble",
     "pretrained": "phoneport.acoustic.neural.pretrained.model:PretrainedModel",
 }
 
@@ -31,6 +32,7 @@ def model_path(name: str | Path) -> Path:
 def save_model(model: AcousticModel, path: Path) -> None:
     own_header, own_arrays = model.parameters()
     header = {
+        "version": model.format_version,
         "kind": model.kind,
         "made": model.made,
         "phones": model.phones,

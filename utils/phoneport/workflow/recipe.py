@@ -218,6 +218,7 @@ def rule_files(recipe: Recipe) -> Iterator[Path]:
 def needed_extras(recipe: Recipe) -> list[str]:
     sections = (_conf(f"sections/{name}.yaml") for name in section_names() if name in recipe)
     extras = [extra for section in sections for extra in section.get("extras", [])]
-    extras += ["pretrained"] if "encoder" in recipe.get("network", {}) else []
+    if "encoder" in recipe.get("network", {}) or "teacher" in recipe.get("universal", {}):
+        extras.append("pretrained")
     recognisers = recipe.get("phonetic_search", {}).get("recognisers", [])
     return [*extras, *(["sphinx"] if "sphinx" in recognisers else [])]

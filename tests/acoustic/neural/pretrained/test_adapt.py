@@ -22,7 +22,7 @@ def brief():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(bundled, "SCHEDULE", replace(bundled.SCHEDULE, steps=20, chunks=2))
         patch.setattr(adapt, "SCHEDULE", replace(adapt.SCHEDULE, steps=40, chunks=2))
-        patch.setattr(adapt, "TONE_SCHEDULE", replace(adapt.TONE_SCHEDULE, steps=20, chunks=2))
+        patch.setattr(bundled, "TONE_SCHEDULE", replace(bundled.TONE_SCHEDULE, steps=20, chunks=2))
         yield
 
 

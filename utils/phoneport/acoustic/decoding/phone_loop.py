@@ -1,6 +1,6 @@
 """Phone recognition with the model's n-gram, and the tuning of its two weights."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import TypeVar
@@ -46,13 +46,24 @@ def spoken_phones(model: AcousticModel, path: Alignment | None) -> list[str]:
 
 
 def count_errors(
-    model: AcousticModel, examples: Sequence[Example], scores: Sequence[np.ndarray]
+    model: AcousticModel,
+    examples: Sequence[Example],
+    scores: Sequence[np.ndarray],
+    same: Mapping[str, str] | None = None,
 ) -> np.ndarray:
-    """[examples, 2]: phone errors, and phones in the transcript."""
+    """[examples, 2]: phone errors, and phones in the transcript.
+
+    Phones that have one value in `same` count as one phone.
+    """
+
+    def errors(*both: Sequence[str]) -> int:
+        said, heard = ([same[phone] for phone in own] if same else own for own in both)
+        return Levenshtein.distance(said, heard)
+
     paths = thread_map(PhoneDecoder(model), scores)
     return np.array(
         [
-            (Levenshtein.distance(example.phones, spoken_phones(model, path)), len(example.phones))
+            (errors(example.phones, spoken_phones(model, path)), len(example.phones))
             for path, example in zip(paths, examples, strict=True)
         ]
     )

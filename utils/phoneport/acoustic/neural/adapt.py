@@ -4,16 +4,20 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
-from phoneport.acoustic.decoding.align import fits
+import numpy as np
+
+from phoneport.acoustic.decoding.align import align, fits
 from phoneport.acoustic.decoding.mismatch import judge
 from phoneport.acoustic.decoding.phone_loop import decode
 from phoneport.acoustic.decoding.transcribe import split_long
 from phoneport.acoustic.features import extract
+from phoneport.acoustic.neural.ensemble import TONE, Ensemble
 from phoneport.acoustic.neural.forecast import HeldOut, forecast, hold_out
 from phoneport.acoustic.neural.inventory import with_inventory
-from phoneport.acoustic.neural.model import BUNDLED, STRIDE, Model
+from phoneport.acoustic.neural.model import BUNDLED, STRIDE, Member, Model, NetworkModel
 from phoneport.acoustic.neural.schedule import Schedule
 from phoneport.acoustic.neural.shard import TrainingShard, aligned_shard, make_shard
+from phoneport.acoustic.neural.tone import PitchNetwork, marks_tone, tone_only_design, with_accents
 from phoneport.acoustic.neural.tuning import Plan, Tuning
 from phoneport.acoustic.options import Options
 from phoneport.acoustic.training_set import Example, TrainingSet, estimate_ngram
@@ -28,6 +32,10 @@ LM_WEIGHT, PHONE_PENALTY = 1.4, -0.3
 # With fewer words than this, a 5-gram is no better than a 4-gram.
 _WORDS_FOR_5GRAMS = 4000
 SCHEDULE = Schedule(steps=300, rate=1e-3, strength=0.6, dropout=0.15)
+TONE_SCHEDULE = Schedule(
+    steps=300, rate=4e-3, chunks=8, decay=0.1, orthogonal=False, dropout=0.15, mmi_weight=0
+)
+_TONE_WIDTH = 32
 _MOST_SELF_TRAINING_MINUTES = 240
 FIRST_PASS = 0.4
 
@@ -69,10 +77,6 @@ def screen(model: Model, data: TrainingSet) -> tuple[Model, list[Example], HeldO
     return replace(model, made=made), kept, hold_out(kept)
 
 
-def _tuning(seed: int) -> Tuning:
-    return Tuning({BUNDLED: Plan(SCHEDULE)}, seed)
-
-
 def self_train(
     model: Model,
     transcribed: Sequence[Example],
@@ -89,7 +93,8 @@ def self_train(
         log.warning("%s: no speech was heard in it, so it is not used", untranscribed.path)
         return model
     guessed = make_shard(model.ipa, ((features[row], path) for row, path in found), STRIDE)
-    known, tuning = aligned_shard(model, transcribed), tuning or _tuning(seed)
+    known = aligned_shard(model, transcribed)
+    tuning = tuning or Tuning({BUNDLED: Plan(SCHEDULE)}, seed)
     minutes = min(guessed.minutes, _MOST_SELF_TRAINING_MINUTES) / 4
     shards = [(known, 1), (guessed, min(2, guessed.minutes / known.minutes))]
     model = tuning.run(model, shards, "self-training", minutes, strength=0.9)
@@ -121,7 +126,41 @@ def train_and_forecast(
     return model
 
 
-def finetune(source: Model, data: TrainingSet, options: Options) -> Model:
-    model, kept, held = screen(transfer(source, data, options), data)
-    first, tuning = aligned_shard(model, held.rest), _tuning(options.seed)
-    return train_and_forecast(model, first, data.subset(kept), held, options, tuning)
+def _tone_network(pdfs: int) -> Member:
+    from phoneport.acoustic.neural.network import random_weights
+
+    encoder = PitchNetwork()
+    weights = random_weights(pdfs, 0, _TONE_WIDTH, encoder)
+    return Member(encoder, {name: array.astype(np.float16) for name, array in weights.items()})
+
+
+def for_tone(model: NetworkModel) -> tuple[dict[str, Member], dict[str, Plan]]:
+    """The network that learns tone from pitch, and its plan, if the language marks tone."""
+    if not marks_tone(accented := with_accents(model)):
+        return {}, {}
+    plan = Plan(TONE_SCHEDULE, design=tone_only_design(accented))
+    return {TONE: _tone_network(len(model.transitions))}, {TONE: plan}
+
+
+def as_heard_by(
+    model: NetworkModel, aligner: NetworkModel, data: TrainingSet, held: HeldOut
+) -> tuple[TrainingShard, TrainingSet, HeldOut]:
+    """The first pass's shard, and `data` and `held`: from the aligner's features to the model's."""
+    own = {example: example for example in data.examples}
+    if model.front_end != data.front_end:
+        store = extract([example.utterance for example in own], model.front_end)
+        own = {example: replace(example, store=store, row=row) for row, example in enumerate(own)}
+    paths = zip(held.rest, align(aligner, held.rest), strict=True)
+    first = make_shard(model.ipa, ((own[e].features, path) for e, path in paths if path), STRIDE)
+    data = replace(data.subset(own.values()), front_end=model.front_end)
+    return first, data, HeldOut(*([own[example] for example in part] for part in held))
+
+
+def finetune(source: NetworkModel, data: TrainingSet, options: Options) -> NetworkModel:
+    aligner, kept, held = screen(transfer(source, data, options), data)
+    model, (tone, plans) = aligner, for_tone(aligner)
+    if tone or isinstance(aligner, Ensemble):
+        model = Ensemble.like(aligner, {BUNDLED: aligner.members[BUNDLED], **tone})
+    first, data, held = as_heard_by(model, aligner, data.subset(kept), held)
+    tuning = Tuning({BUNDLED: Plan(SCHEDULE), **plans}, options.seed, options.progress)
+    return train_and_forecast(model, first, data, held, options, tuning)

@@ -54,6 +54,11 @@ class Encoder(ABC):
     ) -> np.ndarray:
         """The features as another voice, room and microphone might have given them."""
 
+    def distort_keeping_tone(
+        self, features: np.ndarray, random: np.random.Generator, strength: float, masking: float
+    ) -> np.ndarray:
+        return self.distort(features, random, strength, masking)
+
     def stretch(self, features: np.ndarray, tempo: float, rows: int) -> np.ndarray:
         """`rows` rows of the same speech, said `tempo` times as fast."""
         return interpolate(features, (np.arange(rows) + 0.5) * tempo - 0.5)

@@ -10,6 +10,7 @@ import numpy as np
 
 from phoneport.acoustic.decoding.phone_loop import count_errors
 from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.neural.tone import marks_tone, split_tone, with_accents
 from phoneport.acoustic.training_set import Example
 from phoneport.formats.corpus import Utterance
 from phoneport.parallel import thread_map
@@ -71,7 +72,13 @@ def _measure(model: AcousticModel, examples: Sequence[Example]) -> tuple[dict[st
     resampled = np.random.default_rng(0).choice(counts, (1000, len(counts))).sum(axis=1)
     low, high = np.quantile(100 * resampled[:, 0] / resampled[:, 1], [0.025, 0.975]).round(1)
     measured = {"errors": errors, "phones": phones, "interval": [float(low), float(high)]}
-    return measured, f"{100 * errors / phones:.0f}% (95% interval {low:.0f} to {high:.0f})"
+    aside = f"95% interval {low:.0f} to {high:.0f}"
+    if marks_tone(accented := with_accents(model)):
+        sounds = {p: split_tone(own)[0] for p, own in zip(model.phones, accented, strict=True)}
+        toneless = int(count_errors(model, examples, scores, sounds)[:, 0].sum())
+        measured["errors_without_tone"] = toneless
+        aside += f"; {100 * toneless / phones:.0f}% with tones ignored"
+    return measured, f"{100 * errors / phones:.0f}% ({aside})"
 
 
 def _whose(examples: Sequence[Example]) -> str:

@@ -4,6 +4,9 @@ import numpy as np
 from numba import njit
 
 NORM_EPSILON = 1e-5
+# The frames and the bands that a convolution over both takes in.
+PATCH = (3, 5)
+_FRAMES_IN_CACHE = 32
 
 
 @njit(cache=True, nogil=True, fastmath=True)
@@ -49,3 +52,29 @@ def affine(
         for d in range(len(bias)):
             out[t, d] = max(out[t, d] + bias[d], lowest)
     return out
+
+
+@njit(cache=True, nogil=True)
+def patches(x: np.ndarray, weights: np.ndarray, bias: np.ndarray) -> np.ndarray:
+    """[frames, bands / 2, outputs] from [frames, bands, channels], with zeros past the edges."""
+    frames, bands, channels = x.shape
+    places, span = bands // 2, PATCH[1] * channels
+    flat = x.reshape(frames, bands * channels)
+    out = np.empty((frames * places, len(bias)), np.float32)
+    for first in range(0, frames, _FRAMES_IN_CACHE):
+        last = min(first + _FRAMES_IN_CACHE, frames)
+        taken = np.zeros(((last - first) * places, PATCH[0] * span), np.float32)
+        for row in range(len(taken)):
+            start = (2 * (row % places) - PATCH[1] // 2) * channels
+            low, high = max(start, 0), min(start + span, bands * channels)
+            for side in range(PATCH[0]):
+                t = first + row // places + side - PATCH[0] // 2
+                if 0 <= t < frames:
+                    source, target = flat[t, low:high], taken[row, side * span + low - start :]
+                    for d in range(len(source)):
+                        target[d] = source[d]
+        made = affine(taken, weights, bias, np.int64(0), np.bool_(True)).ravel()
+        target = out[first * places :].ravel()
+        for d in range(len(made)):
+            target[d] = made[d]
+    return out.reshape(frames, places, len(bias))

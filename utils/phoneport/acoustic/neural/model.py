@@ -1,8 +1,8 @@
 """Networks behind the acoustic interface. Each is an encoder under a phone head."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -12,6 +12,7 @@ from phoneport.acoustic.features import side_by_side
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.neural.encoder import STRIDE, Encoder, under
 from phoneport.acoustic.neural.forward import affine
+from phoneport.acoustic.neural.hourglass import Hourglass
 from phoneport.acoustic.neural.time_delay import INPUT_SCALE, TimeDelay  # noqa: F401
 from phoneport.phones import ipa
 
@@ -46,6 +47,11 @@ class Member:
     def scores(self, features: np.ndarray) -> np.ndarray:
         return affine(self.frames(features), *self._head, 0, False)
 
+    def drawn_back(self, before: Mapping[str, np.ndarray], kept: float) -> "Member":
+        """With only the share `kept` of its change from the weights `before`."""
+        between = {k: w + np.float16(kept) * (self.weights[k] - w) for k, w in before.items()}
+        return replace(self, weights=self.weights | between)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class NetworkModel(AcousticModel):
@@ -64,11 +70,19 @@ class NetworkModel(AcousticModel):
     @abstractmethod
     def with_members(self, members: Mapping[str, Member]) -> Self: ...
 
+    @property
+    def format_version(self) -> int:
+        return 2 if isinstance(self.members[BUNDLED].encoder, Hourglass) else 1
+
     @cached_property
     def columns(self) -> dict[str, slice]:
         """The columns of the features that each member reads."""
         widths = [member.encoder.front_end.dimension for member in self.members.values()]
         return dict(zip(self.members, side_by_side(widths), strict=True))
+
+
+def own_encoder(dilations: Sequence[int], coarse: Sequence[int] = ()) -> TimeDelay:
+    return Hourglass(tuple(dilations), tuple(coarse)) if coarse else TimeDelay(tuple(dilations))
 
 
 Model = TypeVar("Model", bound=NetworkModel)
@@ -81,10 +95,11 @@ class NeuralModel(NetworkModel):
     kind: ClassVar[str] = "neural"
     weights: dict[str, np.ndarray]
     dilations: tuple[int, ...]
+    coarse: tuple[int, ...] = ()
 
     @property
     def encoder(self) -> TimeDelay:
-        return TimeDelay(self.dilations)
+        return own_encoder(self.dilations, self.coarse)
 
     @cached_property
     def members(self) -> dict[str, Member]:
@@ -98,12 +113,13 @@ class NeuralModel(NetworkModel):
 
     def parameters(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         arrays = {_PREFIX + name: array for name, array in self.weights.items()}
-        return {"dilations": self.dilations, "core": self.core}, arrays
+        return {**asdict(self.encoder), "core": self.core}, arrays
 
     @classmethod
     def fields_from(cls, header: dict[str, Any], arrays: dict[str, np.ndarray]) -> dict[str, Any]:
         tuples = {key: tuple(header[key]) for key in ("dilations", "core")}
-        return {"weights": under(_PREFIX, arrays), **tuples}
+        coarse = tuple(header.get("coarse", ()))
+        return {"weights": under(_PREFIX, arrays), "coarse": coarse, **tuples}
 
 
 def articulation(phone: str) -> np.ndarray:

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phoneport.acoustic.neural.encoder import STRIDE, Encoder, Layers
-from phoneport.acoustic.neural.model import FRONT_END, HEAD
+from phoneport.acoustic.neural.encoder import Encoder, Layers
+from phoneport.acoustic.neural.hourglass import Hourglass
+from phoneport.acoustic.neural.model import HEAD
 from phoneport.acoustic.neural.time_delay import TimeDelay
 from phoneport.extras import require
 
@@ -18,22 +19,15 @@ if TYPE_CHECKING:
 else:
     torch = require("torch", "neural")
 
-WIDTH = 256
-DILATIONS = (1, 1, 2, 1, 2, 3, 1, 2)
+WIDTH, ENCODER = 256, Hourglass()
 
 
 def random_weights(
-    outputs: int,
-    seed: int,
-    width: int = WIDTH,
-    dilations: Sequence[int] = DILATIONS,
-    inputs: int = FRONT_END.bands,
+    outputs: int, seed: int, width: int = WIDTH, encoder: TimeDelay | Sequence[int] = ENCODER
 ) -> dict[str, np.ndarray]:
-    random = np.random.default_rng(seed)
-    shapes = {"front": (width, 3 * STRIDE * inputs, 1.0), "output": (outputs, width, 0.0)}
-    for i in range(len(dilations)):
-        shapes |= {f"context.{i}": (width, 3 * width, 1.0), f"project.{i}": (width, width, 0.3)}
-    weights = {}
+    encoder = encoder if isinstance(encoder, TimeDelay) else TimeDelay(tuple(encoder))
+    random, weights = np.random.default_rng(seed), {}
+    shapes = encoder.shapes(width) | {"output": (outputs, width, 0.0)}
     for name, (rows, columns, gain) in shapes.items():
         weights[name] = gain * random.standard_normal((rows, columns)) / columns**0.5
         weights[f"{name}.bias"] = np.zeros(rows)
@@ -70,7 +64,7 @@ class Network:
     """With a [pdfs, parts] `design`, the output layer is `design` times the weights `output`.
 
     `rates` names the weights that are trained, each with a factor for the learning rate; by
-    default all are. Dilations in the place of an encoder mean the bundled kind.
+    default all are. Dilations in the place of an encoder mean a plain `TimeDelay`.
     """
 
     def __init__(

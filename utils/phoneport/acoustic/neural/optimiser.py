@@ -9,19 +9,25 @@ import numpy as np
 from phoneport.acoustic.neural.network import Network, torch
 
 _MOMENTUM, _SQUARE_MOMENTUM = 0.9, 0.98
-# Jordan et al.'s quintic for the Newton-Schulz iteration.
-_QUINTIC = (3.4445, -4.775, 2.0315)
-_NEWTON_STEPS = 4
+# For each Newton-Schulz step, the a, b and c of ax + bx^3 + cx^5. Together they take singular
+# values from 0.012 up to 1 into the range from 0.75 to 1.25.
+_QUINTICS = ((7.866, -21.997, 15.602), (3.495, -2.521, 0.483), (2.532, -1.812, 0.409))
+_HIDDEN = ("context", "project", "down", "up", "front")
 _FUSED = torch.__version__ >= "2.4"
 Gradients = Mapping[str, "torch.Tensor"]
 
 
 def _orthogonalise(matrix: "torch.Tensor") -> "torch.Tensor":
-    """Bring singular values near one, for rows <= columns. PyTorch has Muon only from 2.9 on."""
+    """Bring singular values near one. PyTorch has Muon only from 2.9 on."""
+    if matrix.shape[0] > matrix.shape[1]:
+        return _orthogonalise(matrix.T.contiguous()).T
     x = matrix / (matrix.norm() + 1e-12)
-    a, b, c = _QUINTIC
-    for _ in range(_NEWTON_STEPS):
-        gram = x @ x.T
+    gram = x @ x.T
+    # A far tighter bound on the largest singular value than the matrix's own norm.
+    square = gram.float().norm() + 1e-12
+    x, gram = x / square.sqrt(), gram / square
+    for number, (a, b, c) in enumerate(_QUINTICS):
+        gram = x @ x.T if number else gram
         x = torch.addmm(x, torch.addmm(gram, gram, gram, beta=b, alpha=c), x, beta=a)
     return x
 
@@ -31,7 +37,7 @@ class Optimiser:
         self.network, self.decay, self.state = network, decay, {}
         for name, weight in network.weights.items():
             self.state[f"mean.{name}"] = torch.zeros_like(weight)
-            if not (orthogonal and weight.ndim == 2 and name.startswith(("context", "project"))):
+            if not (orthogonal and weight.ndim == 2 and name.startswith(_HIDDEN)):
                 self.state[f"square.{name}"] = torch.zeros_like(weight)
 
     def arrays(self) -> dict[str, np.ndarray]:
@@ -55,7 +61,7 @@ class Optimiser:
                     mean.lerp_(gradient, 1 - _MOMENTUM).to(self.network.dtype)
                 )
                 weight.mul_(1 - size * decay).add_(
-                    direction, alpha=-size * mean.shape[1] ** 0.5 / 5
+                    direction, alpha=-size * max(mean.shape) ** 0.5 / 5
                 )
             else:
                 done = weight.new_tensor(number - 1)

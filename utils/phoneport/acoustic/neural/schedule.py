@@ -9,7 +9,9 @@ from phoneport.acoustic.neural.criterion import SKIP
 class Schedule:
     """`chunks` of two seconds make one step. `tempo` is the range of speed-ups drawn from.
 
-    `skip` is the weight of a path that leaves out a state of the alignment.
+    `skip` is the weight of a path that leaves out a state of the alignment, and `teaching`
+    that of half the squared distance from a teacher's targets. A step is shared among at most
+    `most_threads`, since small batches are slow. `tonal` speech keeps its pitch contours.
     """
 
     steps: int
@@ -24,6 +26,9 @@ class Schedule:
     mmi_weight: float = 0.5
     seed: int = 0
     skip: float = SKIP
+    teaching: float = 0.4
+    most_threads: int = 2
+    tonal: bool = False
 
     def steps_for(self, minutes: float) -> int:
         """`steps` at five minutes of speech, and more slowly than in proportion from there."""

@@ -56,7 +56,10 @@ Shard = TrainingShard  # the shorter name stays importable
 
 
 def make_shard(
-    inventory: Sequence[str], aligned: Iterable[tuple[np.ndarray, Alignment]], stride: int
+    inventory: Sequence[str],
+    aligned: Iterable[tuple[np.ndarray, Alignment]],
+    stride: int,
+    longest_silence: int = _LONGEST_SILENCE,
 ) -> TrainingShard:
     """From (features, alignment) pairs; an alignment's frame is `stride` feature frames long."""
     phones, lengths, width = [], [], 0
@@ -65,8 +68,8 @@ def make_shard(
             bounds = alignment.bounds * stride
             keep = np.arange(len(features)) < bounds[-1]
             sizes = np.diff(bounds)
-            for i in np.flatnonzero((alignment.phones == 0) & (sizes > _LONGEST_SILENCE)):
-                margin = _LONGEST_SILENCE // 2
+            for i in np.flatnonzero((alignment.phones == 0) & (sizes > longest_silence)):
+                margin = longest_silence // 2
                 keep[bounds[i] + margin : bounds[i + 1] - margin], sizes[i] = False, 2 * margin
             # The phones of a word that nobody could make out are only the aligner's guesses.
             guessed = alignment.labels < NO_LABEL

@@ -1,4 +1,4 @@
-"""The bundled encoder: a residual time-delay network on 40 mel bands."""
+"""The bundled kind of encoder: residual time-delay blocks on 40 mel bands."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,10 +8,23 @@ from typing import Any
 import numpy as np
 
 from phoneport.acoustic.features import NETWORK_BANDS
-from phoneport.acoustic.neural import forward
 from phoneport.acoustic.neural.encoder import STRIDE, Encoder, Layers, Tensors, Weights
+from phoneport.acoustic.neural.operations import CompiledOperations, Operations, TorchOperations
 
 INPUT_SCALE = 0.3
+# For each matrix: its rows, its columns, and the gain of its random start.
+Shapes = dict[str, tuple[int, int, float]]
+
+
+def block(ops: Operations, number: int, dilation: int, x: Any, keep: Any) -> Any:
+    hidden = ops.affine(f"context.{number}", ops.norm(x), dilation, True)
+    if keep is not None:
+        hidden = hidden * keep[number][..., : hidden.shape[-1]]
+    return x + ops.affine(f"project.{number}", hidden)
+
+
+def block_shapes(number: int, width: int) -> Shapes:
+    return {f"context.{number}": (width, 3 * width, 1.0), f"project.{number}": (width, width, 0.3)}
 
 
 @dataclass(frozen=True)
@@ -21,48 +34,25 @@ class TimeDelay(Encoder):
     dilations: tuple[int, ...]
     front_end = NETWORK_BANDS
 
-    def _layers(self, affine: Callable, norm: Callable, bands: Any, keep: Any = None) -> Any:
-        """The one description of the layers, which runs on numba's operations and on PyTorch's.
+    def shapes(self, width: int) -> Shapes:
+        shapes = {"front": (width, 3 * STRIDE * self.front_end.dimension, 1.0)}
+        for number in range(len(self.dilations)):
+            shapes |= block_shapes(number, width)
+        return shapes
 
-        `affine(name, x, d, rectified)` takes frames t - d, t and t + d, or frame t alone.
-        """
+    def _layers(self, ops: Operations, bands: Any, keep: Any = None) -> Any:
         stacked = bands.reshape(*bands.shape[:-2], -1, STRIDE * bands.shape[-1])
-        x = affine("front", stacked * INPUT_SCALE, 1, False)
-        for i, dilation in enumerate(self.dilations):
-            hidden = affine(f"context.{i}", norm(x), dilation, True)
-            x = x + affine(f"project.{i}", hidden if keep is None else hidden * keep[i], 0, False)
-        return norm(x)
+        x = ops.affine("front", stacked * INPUT_SCALE, 1)
+        for number, dilation in enumerate(self.dilations):
+            x = block(ops, number, dilation, x, keep)
+        return ops.norm(x)
 
     def for_inference(self, weights: Weights) -> Callable[[np.ndarray], np.ndarray]:
-        wide = {name: np.ascontiguousarray(array, np.float32) for name, array in weights.items()}
-
-        def affine(name: str, x: np.ndarray, dilation: int, rectified: bool) -> np.ndarray:
-            return forward.affine(x, wide[name], wide[f"{name}.bias"], dilation, rectified)
-
-        layers = partial(self._layers, affine, forward.layer_norm)
+        layers = partial(self._layers, CompiledOperations(weights))
         return lambda bands: layers(np.asarray(bands[: len(bands) // STRIDE * STRIDE], np.float32))
 
     def for_training(self, weights: Tensors) -> Layers:
-        from torch import Tensor
-        from torch.nn import functional
-
-        def affine(name: str, x: Tensor, dilation: int, rectified: bool) -> Tensor:
-            weight, bias = weights[name], weights[f"{name}.bias"]
-            x = x.to(weight.dtype)
-            if dilation:
-                # A channels-last 2-d convolution is the fastest form on CPUs, and copies nothing.
-                kernel = weight.view(len(weight), 1, 3, -1).permute(0, 3, 1, 2)
-                image = x.unsqueeze(1).permute(0, 3, 1, 2)
-                out = functional.conv2d(image, kernel, bias, 1, (0, dilation), (1, dilation))
-                out = out.permute(0, 2, 3, 1).squeeze(1)
-            else:
-                out = functional.linear(x, weight, bias)
-            return out.relu() if rectified else out
-
-        def norm(x: Tensor) -> Tensor:
-            return functional.layer_norm(x, x.shape[-1:], eps=forward.NORM_EPSILON)
-
-        return partial(self._layers, affine, norm)
+        return partial(self._layers, TorchOperations(weights))
 
     def distort(
         self, features: np.ndarray, random: np.random.Generator, strength: float, masking: float
@@ -71,5 +61,13 @@ class TimeDelay(Encoder):
 
         return augment(features, random, strength, masking)
 
+    def distort_keeping_tone(
+        self, features: np.ndarray, random: np.random.Generator, strength: float, masking: float
+    ) -> np.ndarray:
+        from phoneport.acoustic.neural.augment import augment
+
+        return augment(features, random, strength, masking, keep_pitch=True)
+
     def dropout_units(self, weights: Tensors) -> tuple[int, int]:
-        return len(self.dilations), len(weights["front"])
+        widths = [len(weights[name]) for name in weights if name.startswith("context")]
+        return len(widths) // 2, max(widths)  # the biases are among them

@@ -78,3 +78,5 @@ class PitchNetwork(TimeDelay):
         self, features: np.ndarray, random: np.random.Generator, strength: float, masking: float
     ) -> np.ndarray:
         return pitch.vary(features, random)
+
+    distort_keeping_tone = distort

@@ -10,7 +10,8 @@ from typing import TypeVar
 import numpy as np
 
 from phoneport.acoustic.neural import resume
-from phoneport.acoustic.neural.fit import Source, training_steps
+from phoneport.acoustic.neural.chunks import Source
+from phoneport.acoustic.neural.fit import training_steps
 from phoneport.acoustic.neural.model import HEAD, Member, NeuralModel
 from phoneport.acoustic.neural.network import Network
 from phoneport.acoustic.neural.optimiser import Optimiser

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from phoneport.acoustic.neural.ensemble import TONE
 from phoneport.acoustic.neural.model import Model
 from phoneport.acoustic.neural.schedule import Schedule
 from phoneport.acoustic.neural.shard import TrainingShard
@@ -50,14 +51,15 @@ class Tuning:
         """Pass `name` takes this `share` of the steps for `minutes`, with a share for `later`."""
         from phoneport.acoustic.neural.tune import tune
 
-        members, seed = {}, self.seed + PASSES.index(name)
+        members = {}
+        changes |= {"seed": self.seed + PASSES.index(name), "tonal": TONE in model.members}
         for role, member in model.members.items():
             plan, columns = self.plans[role], model.columns[role]
             steps = plan.schedule.steps_for(minutes)
             members[role] = tune(
                 member,
                 [(replace(shard, bands=shard.bands[:, columns]), w) for shard, w in shards],
-                replace(plan.schedule, steps=max(1, round(share * steps)), seed=seed, **changes),
+                replace(plan.schedule, steps=max(1, round(share * steps)), **changes),
                 rates=plan.rates,
                 design=shared_design(model.ipa) if plan.design is None else plan.design,
                 checkpoint=self.progress and self.progress / f"{name}.{role}",

@@ -17,7 +17,7 @@ from phoneport.version import __version__
 
 FORMAT_VERSION = 1
 # The kinds that have a later version. A header names it, if it needs it, as its "version".
-NEWEST_VERSIONS: dict[str, int] = {"index": 2, "index shard": 2}
+NEWEST_VERSIONS: dict[str, int] = {"model": 2, "index": 2, "index shard": 2}
 HEADER = "header.json"
 REMAKE = "Copy it again or make it anew"
 

@@ -3,24 +3,16 @@
 import logging
 from dataclasses import replace
 
-import numpy as np
-
-from phoneport.acoustic import pitch
-from phoneport.acoustic.decoding.align import align
-from phoneport.acoustic.features import extract
 from phoneport.acoustic.neural import adapt
 from phoneport.acoustic.neural.criterion import SKIP_ONLY_IF_FORCED
-from phoneport.acoustic.neural.forecast import HeldOut
-from phoneport.acoustic.neural.model import BUNDLED, HEAD, STRIDE, Member, NetworkModel
-from phoneport.acoustic.neural.network import random_weights
+from phoneport.acoustic.neural.model import BUNDLED, HEAD, Member, NetworkModel
 from phoneport.acoustic.neural.pretrained.checkpoint import read_checkpoint
 from phoneport.acoustic.neural.pretrained.encoder import Pretrained, layer_number
 from phoneport.acoustic.neural.pretrained.memory import layers_to_train
-from phoneport.acoustic.neural.pretrained.model import PRETRAINED, TONE, PretrainedModel
+from phoneport.acoustic.neural.pretrained.model import PRETRAINED, PretrainedModel
 from phoneport.acoustic.neural.pretrained.seeding import seeded
 from phoneport.acoustic.neural.schedule import Schedule
-from phoneport.acoustic.neural.shard import aligned_shard, make_shard
-from phoneport.acoustic.neural.tone import PitchNetwork, marks_tone, tone_only_design, with_accents
+from phoneport.acoustic.neural.shard import aligned_shard
 from phoneport.acoustic.neural.tuning import Plan, Tuning
 from phoneport.acoustic.options import Options
 from phoneport.acoustic.training_set import TrainingSet
@@ -36,13 +28,9 @@ SCHEDULE = Schedule(
     tempo=(0.85, 1.25),
     skip=SKIP_ONLY_IF_FORCED,
 )
-TONE_SCHEDULE = Schedule(
-    steps=300, rate=4e-3, chunks=8, decay=0.1, orthogonal=False, dropout=0.15, mmi_weight=0
-)
 # Against the encoder's learning rate, which is lower for encoders wider than the usual one.
 _HEAD_RATE, _USUAL_WIDTH = 5.0, 512
 _CHANGE_KEPT = 0.6
-_TONE_WIDTH = 32
 # Of the bundled network's own steps: before it teaches, and beside the encoder.
 _TEACHER_SHARE, _BUNDLED_SHARE = 0.25, 0.6
 _MOST_SEEDING_UTTERANCES = 200
@@ -60,20 +48,9 @@ def _plan(network: Member) -> Plan:
     return Plan(SCHEDULE, rates, timed=True)
 
 
-def _tone_network(pdfs: int) -> Member:
-    encoder = PitchNetwork()
-    weights = random_weights(pdfs, 0, _TONE_WIDTH, encoder.dilations, pitch.COLUMNS)
-    return Member(encoder, {name: array.astype(np.float16) for name, array in weights.items()})
-
-
 def drawn_back(model: PretrainedModel, published: Member) -> PretrainedModel:
     """Undo part of the encoder's change, which had also fitted it to the few voices heard."""
-    tuned = model.networks[PRETRAINED]
-    between = {
-        name: before + np.float16(_CHANGE_KEPT) * (tuned.weights[name] - before)
-        for name, before in published.weights.items()
-    }
-    drawn = replace(tuned, weights=tuned.weights | between)
+    drawn = model.networks[PRETRAINED].drawn_back(published.weights, _CHANGE_KEPT)
     return model.with_members(model.networks | {PRETRAINED: drawn})
 
 
@@ -87,30 +64,21 @@ def finetune(source: NetworkModel, data: TrainingSet, options: Options) -> Pretr
     if checkpoint:
         shards = [(aligned_shard(teacher, held.rest), 1)]
         teacher = tuning.run(teacher, shards, "seed", data.minutes, _TEACHER_SHARE / _BUNDLED_SHARE)
+    tone, tone_plans = adapt.for_tone(teacher)
     networks = {
         BUNDLED: teacher.members[BUNDLED],
         PRETRAINED: checkpoint.network if checkpoint else teacher.members[PRETRAINED],
+        **tone,
     }
-    if marks_tone(accented := with_accents(teacher)):
-        networks[TONE] = _tone_network(len(teacher.transitions))
     model = PretrainedModel.like(teacher, networks)
-
-    store = extract([example.utterance for example in kept], model.front_end)
-    own = {example: replace(example, store=store, row=row) for row, example in enumerate(kept)}
+    first, data, held = adapt.as_heard_by(model, teacher, data.subset(kept), held)
     if checkpoint:
-        some = (own[example].features for example in held.rest[:_MOST_SEEDING_UTTERANCES])
+        some = (example.features for example in held.rest[:_MOST_SEEDING_UTTERANCES])
         speech = ((x[:, model.columns[BUNDLED]], x[:, model.columns[PRETRAINED]]) for x in some)
         networks[PRETRAINED] = seeded(checkpoint.network, networks[BUNDLED], speech)
         model = replace(model, networks=networks, made=model.made | {"encoder": checkpoint.name})
     elif "encoder" in source.made:
         model = replace(model, made=model.made | {"encoder": source.made["encoder"]})
-    paths = zip(held.rest, align(teacher, held.rest), strict=True)
-    first = make_shard(model.ipa, ((own[e].features, path) for e, path in paths if path), STRIDE)
-    plans = plans | {PRETRAINED: _plan(networks[PRETRAINED])}
-    plans[TONE] = Plan(TONE_SCHEDULE, design=tone_only_design(accented))
-    held = HeldOut(*([own[example] for example in part] for part in held))
-    data = replace(data.subset(own.values()), front_end=model.front_end)
-    model = adapt.train_and_forecast(
-        model, first, data, held, options, replace(tuning, plans=plans)
-    )
+    tuning = replace(tuning, plans=plans | tone_plans | {PRETRAINED: _plan(networks[PRETRAINED])})
+    model = adapt.train_and_forecast(model, first, data, held, options, tuning)
     return drawn_back(model, checkpoint.network) if checkpoint else model
