@@ -31,7 +31,9 @@ log = logging.getLogger(__name__)
 LM_WEIGHT, PHONE_PENALTY = 1.4, -0.3
 # With fewer words than this, a 5-gram is no better than a 4-gram.
 _WORDS_FOR_5GRAMS = 4000
-SCHEDULE = Schedule(steps=300, rate=1e-3, strength=0.6, dropout=0.15)
+SCHEDULE = Schedule(steps=300, rate=1e-3, strength=0.5, dropout=0.15)
+# The share of its change that the network gives up, after five minutes of speech or less.
+_UNDONE = 0.3
 TONE_SCHEDULE = Schedule(
     steps=300, rate=4e-3, chunks=8, decay=0.1, orthogonal=False, dropout=0.15, mmi_weight=0
 )
@@ -163,4 +165,8 @@ def finetune(source: NetworkModel, data: TrainingSet, options: Options) -> Netwo
         model = Ensemble.like(aligner, {BUNDLED: aligner.members[BUNDLED], **tone})
     first, data, held = as_heard_by(model, aligner, data.subset(kept), held)
     tuning = Tuning({BUNDLED: Plan(SCHEDULE), **plans}, options.seed, options.progress)
-    return train_and_forecast(model, first, data, held, options, tuning)
+    tuned = train_and_forecast(model, first, data, held, options, tuning)
+    # Part of the change fitted it to the few voices and words heard.
+    share = 1 - _UNDONE * min(1, 5 / data.minutes) ** 0.5
+    drawn = tuned.members[BUNDLED].drawn_back(model.members[BUNDLED].weights, share)
+    return tuned.with_members({**tuned.members, BUNDLED: drawn})

@@ -73,7 +73,7 @@ def patches(x: np.ndarray, weights: np.ndarray, bias: np.ndarray) -> np.ndarray:
                     source, target = flat[t, low:high], taken[row, side * span + low - start :]
                     for d in range(len(source)):
                         target[d] = source[d]
-        made = affine(taken, weights, bias, np.int64(0), np.bool_(True)).ravel()
+        made = affine(taken, weights, bias, 0, True).ravel()
         target = out[first * places :].ravel()
         for d in range(len(made)):
             target[d] = made[d]

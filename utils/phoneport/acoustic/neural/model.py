@@ -49,7 +49,10 @@ class Member:
 
     def drawn_back(self, before: Mapping[str, np.ndarray], kept: float) -> "Member":
         """With only the share `kept` of its change from the weights `before`."""
-        between = {k: w + np.float16(kept) * (self.weights[k] - w) for k, w in before.items()}
+        between = {
+            name: (start + np.float16(kept) * (self.weights[name] - start)).astype(np.float16)
+            for name, start in before.items()
+        }
         return replace(self, weights=self.weights | between)
 
 

@@ -72,6 +72,6 @@ class Calibration(NamedTuple):
         return probability(with_own_frequency(self.evidence(rows), counted, keywords, prior))
 
 
-TYPED = Calibration(-5.535, 0.319, -0.14, -1.49, 6.179, -0.01, 0.627, 0.032, 3.772, 1.0)
-PART = Calibration(-0.223, 0.608, 1.441, 1.178, -1.306, -2.685, 0.266, 0.017, 3.87, -1.0)
-SPOKEN = Calibration(-5.903, 0.252, 4.914, 1.897, -4.665, 0.071, 0.0, 0.049, 3.248, -2.0)
+TYPED = Calibration(-5.339, 0.361, 3.507, -0.272, 1.223, -0.504, 0.515, 0.056, 3.48, 1.0)
+PART = Calibration(0.333, 0.689, 2.352, 1.532, -2.759, -3.155, 0.252, 0.021, 3.807, -1.0)
+SPOKEN = Calibration(-4.717, 0.282, 3.397, 1.42, -1.974, -0.274, 0.0, 0.074, 3.008, -2.0)
