@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+from spoken_words import synthetic_corpus
 
 import phoneport
 from phoneport.acoustic.drafting.consensus import agreement, consensus, places
@@ -56,7 +57,7 @@ def test_a_faint_word_inside_speech_stays_and_a_clear_one_inside_music_goes():
     assert [word.text for word in spoken(list(zip(words, evidence, strict=True)))] == [*"0126"]
 
 
-def test_the_bundled_network_drafts_nothing_for_a_tune_noise_or_silence(tmp_path):
+def test_the_bundled_network_drafts_speech_but_no_tune_noise_or_silence(tmp_path):
     random, time = np.random.default_rng(0), np.arange(4000) / 16000
     notes = [
         sum(np.sin(2 * np.pi * k * pitch * time) / k for k in range(1, 9)) * np.exp(-8 * time) / 4
@@ -65,6 +66,7 @@ def test_the_bundled_network_drafts_nothing_for_a_tune_noise_or_silence(tmp_path
     sounds = {"tune": np.hstack(notes), "hiss": random.normal(0, 0.05, 64000), "none": [0.0] * 9000}
     for name, samples in sounds.items():
         soundfile.write(tmp_path / f"{name}.wav", samples, 16000)
-    phoneport.transcribe("universal", tmp_path, tmp_path / "phones.ctm")
-    assert len((tmp_path / "phones.ctm").read_text("utf-8").splitlines()) > 10
     assert phoneport.draft("universal", tmp_path) == []
+    (folder := tmp_path / "speech").mkdir()
+    synthetic_corpus(folder, 3)
+    assert len(phoneport.draft("universal", folder)) >= 3

@@ -22,6 +22,7 @@ from phoneport.errors import InputError
 from phoneport.formats.corpus import Corpus
 from phoneport.phones.lexicon import Lexicon
 
+HELD_OUT = {"cs", "sk", "kichwa", "yoruba", "tusom"}
 QUICK = replace(pretrain.SCHEDULE, steps=6, chunks=2)
 
 
@@ -39,9 +40,9 @@ def toy_shard(seed, inventory=("<sil>", "a", "s")):
     )
 
 
-def test_the_bundled_model_is_small_and_has_not_heard_czech(universal):
+def test_the_bundled_model_is_small_and_has_heard_no_benchmark(universal):
     assert sum(file.stat().st_size for file in BUNDLED.iterdir()) < 15e6
-    assert not {name.rpartition("-")[2] for name in universal.made["languages"]} & {"cs", "sk"}
+    assert not {name.rpartition("-")[2] for name in universal.made["languages"]} & HELD_OUT
 
 
 class PlainOperations:
@@ -124,12 +125,12 @@ def test_a_state_that_the_network_has_given_up_is_still_taught():
 
 
 def test_an_unseen_phone_starts_beside_its_nearest(universal):
-    assert "kʷ" not in universal.phones
-    model = with_inventory(universal, ["<sil>", "k", "kʷ", "a"], Lexicon({}), universal.ngram)
-    _, k, new, a = model.weights["output"].reshape(4, -1)
+    assert "tʷ" not in universal.phones
+    model = with_inventory(universal, ["<sil>", "t", "tʷ", "a"], Lexicon({}), universal.ngram)
+    _, t, new, a = model.weights["output"].reshape(4, -1)
     known = universal.weights["output"].reshape(len(universal.phones), -1)
-    np.testing.assert_array_equal(k, known[universal.phone_ids["k"]])
-    assert 0 < np.linalg.norm(new - k) < np.linalg.norm(new - a)
+    np.testing.assert_array_equal(t, known[universal.phone_ids["t"]])
+    assert 0 < np.linalg.norm(new - t) < np.linalg.norm(new - a)
 
 
 def test_pretraining_learns_and_pools_phones_by_ipa():
