@@ -82,7 +82,7 @@ rule portion:
         corpus=names_pattern(PORTIONS),
     params:
         options=lambda w: options(PORTIONS[w.corpus], of=None),
-        whole=lambda w: "data/" + PORTIONS[w.corpus]["of"],
+        whole=lambda w: f"data/{PORTIONS[w.corpus]['of']}",
     shell:
         step("01_data/portion.py", "{params} data/{wildcards.corpus}")
 

@@ -1,22 +1,16 @@
 from phoneport.workflow import SPLITS
-from phoneport.workflow.plans.lexicon_plan import aligner_options, lines_file, speech_translation
+from phoneport.workflow.plans.lexicon_plan import (
+    aligner_options,
+    guides,
+    lines_file,
+    speech_translation,
+)
 from phoneport.workflow.plans.rules import BUNDLED_MODEL
 
 FROM_SPEECH = config["pronunciation_from_speech"]
 RECOGNISER = FROM_SPEECH.get("model", BUNDLED_MODEL)
 SPOKEN_IN = {target: speech_translation(FROM_SPEECH, target) for target in config["targets"]}
 ALL_SPEECH = [f"data/{{target}}/{split}" for split in SPLITS]
-
-
-def guides(wildcards):
-    """Recognised phones have times, and the lines that were adapted on serve as examples."""
-    folder = f"spoken/{wildcards.target}/{wildcards.heard}"
-    guided, adapted = wildcards.rival != ".unguided", wildcards.heard.startswith("train")
-    return {
-        "times": wildcards.heard != "true" and f"{folder}/input/phones.ctm",
-        "no_pauses": not guided,
-        "examples": guided and adapted and f"{folder}/examples/segments.txt",
-    }
 
 
 # `true` holds the transcripts' phones, `unadapted` what the model hears as it is, and a training

@@ -1,4 +1,4 @@
-from phoneport.workflow.plans.lexicon_plan import main_system, rivals
+from phoneport.workflow.plans.lexicon_plan import spoken_dictionaries
 
 HEARD = {"true": "true phones"} | {
     (subset(minutes) if minutes else "unadapted"): (
@@ -9,19 +9,9 @@ HEARD = {"true": "true phones"} | {
 FINDINGS += expand("findings/spoken.{target}.{heard}.json", target=config["targets"], heard=HEARD)
 
 
-def spoken_dictionaries(wildcards):
-    """Each row's folder. True phones have no guides to leave out."""
-    folder = f"spoken/{wildcards.target}/{wildcards.heard}/dictionary"
-    return {main_system(FROM_SPEECH): folder} | {
-        title: f"{folder}.{suffix}"
-        for title, suffix in rivals(FROM_SPEECH).items()
-        if (wildcards.heard, suffix) != ("true", "unguided")
-    }
-
-
 rule score_spoken:
     input:
-        found=lambda w: spoken_dictionaries(w).values(),
+        found=lambda w: spoken_dictionaries(FROM_SPEECH, w).values(),
         baselines="spoken/{target}/{heard}/baselines",
         reference="spoken/{target}/true/input",
         scored=f"data/{{target}}/{FROM_SPEECH['score_on']}",
@@ -39,7 +29,7 @@ rule score_spoken:
             "lines, which nothing was adapted on, and are carried over to recognised phones by edit "
             "alignment.",
         ),
-        system=lambda w: system_options(spoken_dictionaries(w).items()),
+        system=lambda w: system_options(spoken_dictionaries(FROM_SPEECH, w).items()),
         baselines=lambda _, input: options(baselines=input.baselines, lines=f"{input.scored}/text"),
     shell:
         step("09_score/score_lexicon.py", "{params} {input.reference} {output}")

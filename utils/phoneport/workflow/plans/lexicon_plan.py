@@ -188,3 +188,24 @@ def speech_translation(section: Mapping[str, Any], target: str) -> str:
         remedy = "Give its file under `pronunciation_from_speech: translations:`"
         raise InputError(f"the recipe has no translation for {target!r}", remedy=remedy)
     return str(found)
+
+
+def guides(wildcards: Any) -> dict[str, Any]:
+    """Recognised phones have times, and the lines that were adapted on serve as examples."""
+    folder = f"spoken/{wildcards.target}/{wildcards.heard}"
+    guided, adapted = wildcards.rival != ".unguided", wildcards.heard.startswith("train")
+    return {
+        "times": wildcards.heard != "true" and f"{folder}/input/phones.ctm",
+        "no_pauses": not guided,
+        "examples": guided and adapted and f"{folder}/examples/segments.txt",
+    }
+
+
+def spoken_dictionaries(section: Mapping[str, Any], wildcards: Any) -> dict[str, str]:
+    """Each row's folder. True phones have no guides to leave out."""
+    folder = f"spoken/{wildcards.target}/{wildcards.heard}/dictionary"
+    return {main_system(section): folder} | {
+        title: f"{folder}.{suffix}"
+        for title, suffix in rivals(section).items()
+        if (wildcards.heard, suffix) != ("true", "unguided")
+    }
