@@ -73,8 +73,8 @@ def patches(x: np.ndarray, weights: np.ndarray, bias: np.ndarray) -> np.ndarray:
                     source, target = flat[t, low:high], taken[row, side * span + low - start :]
                     for d in range(len(source)):
                         target[d] = source[d]
-        made = affine(taken, weights, bias, 0, True).ravel()
-        target = out[first * places :].ravel()
-        for d in range(len(made)):
-            target[d] = made[d]
+        np.dot(taken, weights.T, out[first * places : last * places])
+        for row in range(first * places, last * places):
+            for d in range(len(bias)):
+                out[row, d] = max(out[row, d] + bias[d], np.float32(0))
     return out.reshape(frames, places, len(bias))

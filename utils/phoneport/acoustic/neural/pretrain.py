@@ -97,6 +97,7 @@ def _finish(
     weights: Mapping[str, np.ndarray],
     languages: Sequence[Language],
     phones: Sequence[str],
+    design: np.ndarray,
 ) -> NeuralModel:
     frames, drawn = Counter[str](), dict.fromkeys(phones, 0.0)
     for language in languages:
@@ -108,7 +109,6 @@ def _finish(
     simple = [phone for phone in kept[1:] if len(ipa.parts(phone)) == 1 and "ː" not in phone]
     core = sorted(sorted(simple, key=lambda phone: -drawn[phone])[:CORE_PHONES])
     parts = np.column_stack([weights["output"], weights["output.bias"]])
-    design = output_design(phones)
     rows = (design @ parts[: design.shape[1]]).reshape(len(phones), STATES, -1)
     rows = rows[[phones.index(phone) for phone in kept]].reshape(-1, parts.shape[1])
     by_feature = parts[: STATES * len(ipa.FEATURES)].reshape(STATES, len(ipa.FEATURES), -1)
@@ -146,7 +146,8 @@ def pretrain(
     languages = [_in_common_spelling(language) for language in languages]
     phones = [SILENCE, *sorted({p for language in languages for p in language.shard.inventory[1:]})]
     taught = max(0 if each.targets is None else each.targets.shape[1] for each in languages)
-    design = scipy.linalg.block_diag(output_design(phones), np.eye(taught, dtype=np.float32))
+    outputs = output_design(phones)
+    design = scipy.linalg.block_diag(outputs, np.eye(taught, dtype=np.float32))
     described = {
         language.name: {"minutes": round(language.shard.minutes, 1), "weight": language.weight}
         for language in languages
@@ -163,4 +164,4 @@ def pretrain(
     for step in training_steps(optimiser, sources, schedule, done):
         if checkpoint and step % _CHECKPOINT_EVERY == 0:
             resume.save(checkpoint, run, step, optimiser)
-    return replace(_finish(encoder, network.arrays(), languages, phones), made=made)
+    return replace(_finish(encoder, network.arrays(), languages, phones, outputs), made=made)
