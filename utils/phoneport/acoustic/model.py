@@ -59,6 +59,15 @@ class AcousticModel(ABC):
         return np.asarray(phone[:, None] * self.states + np.arange(self.states), np.int32)
 
     @property
+    def guess_cost(self) -> float:
+        """Nats a second, for the phones of an unknown word.
+
+        A free choice of phones fits any speech a little better than its transcript does, so
+        without a cost such a word would eat its neighbours.
+        """
+        return 150.0
+
+    @property
     def format_version(self) -> int:
         """The earliest that can hold it, so that older releases open all that they can."""
         return 1

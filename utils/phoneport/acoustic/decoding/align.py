@@ -25,10 +25,6 @@ _EXACT_SEARCH_LIMIT = 10_000_000
 _BEAMS = (200, 800, 3200)
 _GRAPHS_AT_ONCE, _GRAPHS_KEPT = 256, 2048
 _SHORTEST_SPAN = 0.005
-# Nats a second. A free choice of phones fits any speech a little better than its transcript does,
-# and without a cost an unknown word would eat its neighbours. By format version, since the later
-# networks' scores are flatter.
-_GUESS_COSTS = {1: 150.0, 2: 80.0}
 
 
 @dataclass(frozen=True)
@@ -76,7 +72,7 @@ def fits(model: AcousticModel, example: Example) -> bool:
 
 
 def _guess_cost(model: AcousticModel) -> float:
-    return _GUESS_COSTS[model.format_version] * model.frame_shift / model.score_scale
+    return model.guess_cost * model.frame_shift / model.score_scale
 
 
 def forced_path(

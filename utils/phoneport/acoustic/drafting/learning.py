@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from phoneport.acoustic.drafting.language_model import chances, estimate
-from phoneport.acoustic.drafting.speech import MARGIN_KEY, usual_margin
+from phoneport.acoustic.drafting.speech import usual_margin
 from phoneport.acoustic.features import extract
 from phoneport.acoustic.model import AcousticModel
-from phoneport.acoustic.neural.model import NetworkModel
+from phoneport.acoustic.neural.model import MARGIN_KEY, NetworkModel
 from phoneport.formats.corpus import Utterance
 from phoneport.phones.spelling import fold
 from phoneport.phones.writing import OTHER_TEXT, TRANSCRIPTS, Vocabulary, Writing

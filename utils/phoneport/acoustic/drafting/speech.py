@@ -12,10 +12,6 @@ from phoneport.acoustic.drafting.sentences import DraftWord
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.neural.model import NetworkModel
 
-MARGIN_KEY = "speech_margin"
-# Of networks that have not measured theirs, by format version: the bundled one of that version,
-# and those that were adapted from it.
-_USUAL_MARGINS = {1: 13.0, 2: 8.0}
 # Speech has more than this share of the margin that the model has on its own transcripts.
 _SHARE = 0.55
 # Noise is heard as many very short words, so each needs this much evidence to break even.
@@ -38,11 +34,10 @@ def usual_margin(model: AcousticModel, speech: Iterable[np.ndarray]) -> float:
 
 def evidence(model: AcousticModel, scores: np.ndarray) -> float:
     """For speech in the scores of one word, or against it. A GMM has no way to tell."""
-    usual = model.made.get(MARGIN_KEY, _USUAL_MARGINS[model.format_version])
     seconds = len(scores) * model.frame_shift
-    if not (isinstance(model, NetworkModel) and usual and seconds):
+    if not (isinstance(model, NetworkModel) and model.speech_margin and seconds):
         return seconds
-    ratio = _margins(model, scores).mean() / (_SHARE * usual)
+    ratio = _margins(model, scores).mean() / (_SHARE * model.speech_margin)
     return float(seconds * np.log(max(ratio, 0.01))) - _WORD_COST
 
 

@@ -20,6 +20,7 @@ FRONT_END = TimeDelay.front_end
 STATES = 2
 HEAD = ("output", "output.bias")
 BUNDLED = "bundled"
+MARGIN_KEY = "speech_margin"
 _PREFIX = "weights."
 
 
@@ -74,8 +75,22 @@ class NetworkModel(AcousticModel):
     def with_members(self, members: Mapping[str, Member]) -> Self: ...
 
     @property
+    def _is_hourglass(self) -> bool:
+        """Those networks have flatter scores than the plain time-delay ones."""
+        return isinstance(self.members[BUNDLED].encoder, Hourglass)
+
+    @property
     def format_version(self) -> int:
-        return 2 if isinstance(self.members[BUNDLED].encoder, Hourglass) else 1
+        return 2 if self._is_hourglass else 1
+
+    @property
+    def guess_cost(self) -> float:
+        return 80.0 if self._is_hourglass else super().guess_cost
+
+    @property
+    def speech_margin(self) -> float:
+        """How far its best phone beats silence in speech: as measured, or as is usual."""
+        return float(self.made.get(MARGIN_KEY, 8.0 if self._is_hourglass else 13.0))
 
     @cached_property
     def columns(self) -> dict[str, slice]:
