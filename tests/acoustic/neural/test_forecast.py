@@ -48,11 +48,10 @@ def test_the_forecast_says_whose_voices_it_holds_for(others, monkeypatch, caplog
         return np.array([(18 if e.utterance.speaker == "ben" else 6, 30) for e in some])
 
     monkeypatch.setattr(forecast, "count_errors", count_errors)
-    monkeypatch.setattr(forecast, "with_accents", lambda model: "ptka")
     monkeypatch.setattr(Example, "features", None)
     with caplog.at_level(logging.INFO, "phoneport"):
         held = forecast.hold_out(examples(ana=30, ben=others))
-        made = forecast.forecast(SimpleNamespace(scores=id), held)
+        made = forecast.forecast(SimpleNamespace(scores=id, members={}, ipa="ptka"), held)
     assert "about 20%" in caplog.messages[0] and "speaker (ana)" in caplog.messages[0]
     if others:
         assert "about 60%" in caplog.messages[1] and made["held_out_voice"]["speaker"] == "ben"

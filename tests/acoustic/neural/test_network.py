@@ -9,7 +9,7 @@ from spoken_words import synthetic_corpus
 
 from phoneport.acoustic import methods
 from phoneport.acoustic.decoding.phone_loop import PhoneDecoder, spoken_phones
-from phoneport.acoustic.neural import adapt, augment, criterion, pretrain
+from phoneport.acoustic.neural import adapt, augment, criterion, pretrain, tone_training
 from phoneport.acoustic.neural.chunks import Source, cut_chunk
 from phoneport.acoustic.neural.hourglass import Hourglass
 from phoneport.acoustic.neural.inventory import with_inventory
@@ -217,8 +217,8 @@ def test_adapting_sets_bad_lines_aside_forecasts_and_self_trains(
 def test_a_tonal_language_gets_a_network_on_pitch_and_another_loses_it(
     universal, tmp_path, monkeypatch, caplog
 ):
-    for name in ("SCHEDULE", "TONE_SCHEDULE"):
-        monkeypatch.setattr(adapt, name, replace(getattr(adapt, name), steps=20, chunks=2))
+    for module in (adapt, tone_training):
+        monkeypatch.setattr(module, "SCHEDULE", replace(module.SCHEDULE, steps=20, chunks=2))
     monkeypatch.setattr(augment, "_change_pitch", None)
     utterances, plain = synthetic_corpus(tmp_path, 8)
     toned = {

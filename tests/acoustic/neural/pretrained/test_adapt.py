@@ -10,7 +10,7 @@ from tiny_checkpoints import save_checkpoint
 
 import phoneport
 from phoneport.acoustic.neural import adapt as bundled
-from phoneport.acoustic.neural import tune
+from phoneport.acoustic.neural import tone_training, tune
 from phoneport.acoustic.neural.pretrained import adapt
 from phoneport.acoustic.storage import load_model
 from phoneport.errors import InputError
@@ -22,7 +22,9 @@ def brief():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(bundled, "SCHEDULE", replace(bundled.SCHEDULE, steps=20, chunks=2))
         patch.setattr(adapt, "SCHEDULE", replace(adapt.SCHEDULE, steps=40, chunks=2))
-        patch.setattr(bundled, "TONE_SCHEDULE", replace(bundled.TONE_SCHEDULE, steps=20, chunks=2))
+        patch.setattr(
+            tone_training, "SCHEDULE", replace(tone_training.SCHEDULE, steps=20, chunks=2)
+        )
         yield
 
 

@@ -4,20 +4,18 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from phoneport.acoustic.decoding.align import align, fits
 from phoneport.acoustic.decoding.mismatch import judge
 from phoneport.acoustic.decoding.phone_loop import decode
 from phoneport.acoustic.decoding.transcribe import split_long
 from phoneport.acoustic.features import extract
-from phoneport.acoustic.neural.ensemble import TONE, Ensemble
+from phoneport.acoustic.neural.ensemble import Ensemble
 from phoneport.acoustic.neural.forecast import HeldOut, forecast, hold_out
 from phoneport.acoustic.neural.inventory import with_inventory
-from phoneport.acoustic.neural.model import BUNDLED, STRIDE, Member, Model, NetworkModel
+from phoneport.acoustic.neural.model import BUNDLED, STRIDE, Model, NetworkModel
 from phoneport.acoustic.neural.schedule import Schedule
 from phoneport.acoustic.neural.shard import TrainingShard, aligned_shard, make_shard
-from phoneport.acoustic.neural.tone import PitchNetwork, marks_tone, tone_only_design, with_accents
+from phoneport.acoustic.neural.tone_training import for_tone
 from phoneport.acoustic.neural.tuning import Plan, Tuning
 from phoneport.acoustic.options import Options
 from phoneport.acoustic.training_set import Example, TrainingSet, estimate_ngram
@@ -34,10 +32,6 @@ _WORDS_FOR_5GRAMS = 4000
 SCHEDULE = Schedule(steps=300, rate=1e-3, strength=0.5, dropout=0.15)
 # The share of its change that the network gives up, after five minutes of speech or less.
 _UNDONE = 0.3
-TONE_SCHEDULE = Schedule(
-    steps=300, rate=4e-3, chunks=8, decay=0.1, orthogonal=False, dropout=0.15, mmi_weight=0
-)
-_TONE_WIDTH = 32
 _MOST_SELF_TRAINING_MINUTES = 240
 FIRST_PASS = 0.4
 
@@ -128,22 +122,6 @@ def train_and_forecast(
     return model
 
 
-def _tone_network(pdfs: int) -> Member:
-    from phoneport.acoustic.neural.network import random_weights
-
-    encoder = PitchNetwork()
-    weights = random_weights(pdfs, 0, _TONE_WIDTH, encoder)
-    return Member(encoder, {name: array.astype(np.float16) for name, array in weights.items()})
-
-
-def for_tone(model: NetworkModel) -> tuple[dict[str, Member], dict[str, Plan]]:
-    """The network that learns tone from pitch, and its plan, if the language marks tone."""
-    if not marks_tone(accented := with_accents(model)):
-        return {}, {}
-    plan = Plan(TONE_SCHEDULE, design=tone_only_design(accented))
-    return {TONE: _tone_network(len(model.transitions))}, {TONE: plan}
-
-
 def as_heard_by(
     model: NetworkModel, aligner: NetworkModel, data: TrainingSet, held: HeldOut
 ) -> tuple[TrainingShard, TrainingSet, HeldOut]:
@@ -160,7 +138,7 @@ def as_heard_by(
 
 def finetune(source: NetworkModel, data: TrainingSet, options: Options) -> NetworkModel:
     aligner, kept, held = screen(transfer(source, data, options), data)
-    model, (tone, plans) = aligner, for_tone(aligner)
+    model, (tone, plans) = aligner, for_tone(aligner, kept)
     if tone or isinstance(aligner, Ensemble):
         model = Ensemble.like(aligner, {BUNDLED: aligner.members[BUNDLED], **tone})
     first, data, held = as_heard_by(model, aligner, data.subset(kept), held)

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phoneport.acoustic.decoding.phone_loop import count_errors
-from phoneport.acoustic.model import AcousticModel
+from phoneport.acoustic.neural.ensemble import TONE
+from phoneport.acoustic.neural.model import NetworkModel
 from phoneport.acoustic.neural.tone import marks_tone, split_tone, with_accents
 from phoneport.acoustic.training_set import Example
 from phoneport.formats.corpus import Utterance
@@ -65,7 +66,7 @@ def hold_out(examples: Sequence[Example]) -> HeldOut:
     return HeldOut(rest, same_voices, _scorable(new_voice)[:_MOST_UTTERANCES])
 
 
-def _measure(model: AcousticModel, examples: Sequence[Example]) -> tuple[dict[str, Any], str]:
+def _measure(model: NetworkModel, examples: Sequence[Example]) -> tuple[dict[str, Any], str]:
     scores = list(thread_map(lambda example: model.scores(example.features), examples))
     counts = count_errors(model, examples, scores)
     errors, phones = counts.sum(axis=0).tolist()
@@ -73,7 +74,8 @@ def _measure(model: AcousticModel, examples: Sequence[Example]) -> tuple[dict[st
     low, high = np.quantile(100 * resampled[:, 0] / resampled[:, 1], [0.025, 0.975]).round(1)
     measured = {"errors": errors, "phones": phones, "interval": [float(low), float(high)]}
     aside = f"95% interval {low:.0f} to {high:.0f}"
-    if marks_tone(accented := with_accents(model)):
+    if TONE in model.members or marks_tone(model.ipa):
+        accented = with_accents(model)
         sounds = {p: split_tone(own)[0] for p, own in zip(model.phones, accented, strict=True)}
         toneless = int(count_errors(model, examples, scores, sounds)[:, 0].sum())
         measured["errors_without_tone"] = toneless
@@ -90,7 +92,7 @@ def _whose(examples: Sequence[Example]) -> str:
     return f"the transcribed speaker{'s' * (len(names) > 1)} ({', '.join(names)})"
 
 
-def forecast(model: AcousticModel, held: HeldOut) -> dict[str, Any]:
+def forecast(model: NetworkModel, held: HeldOut) -> dict[str, Any]:
     """Log the phone error rates to expect, and return them as entries of `made`."""
     made: dict[str, Any] = {"held_out": {}}
     if held.same_voices:

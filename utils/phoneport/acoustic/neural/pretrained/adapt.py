@@ -13,6 +13,7 @@ from phoneport.acoustic.neural.pretrained.model import PRETRAINED, PretrainedMod
 from phoneport.acoustic.neural.pretrained.seeding import seeded
 from phoneport.acoustic.neural.schedule import Schedule
 from phoneport.acoustic.neural.shard import aligned_shard
+from phoneport.acoustic.neural.tone_training import for_tone
 from phoneport.acoustic.neural.tuning import Plan, Tuning
 from phoneport.acoustic.options import Options
 from phoneport.acoustic.training_set import TrainingSet
@@ -64,7 +65,7 @@ def finetune(source: NetworkModel, data: TrainingSet, options: Options) -> Pretr
     if checkpoint:
         shards = [(aligned_shard(teacher, held.rest), 1)]
         teacher = tuning.run(teacher, shards, "seed", data.minutes, _TEACHER_SHARE / _BUNDLED_SHARE)
-    tone, tone_plans = adapt.for_tone(teacher)
+    tone, tone_plans = for_tone(teacher, kept)
     networks = {
         BUNDLED: teacher.members[BUNDLED],
         PRETRAINED: checkpoint.network if checkpoint else teacher.members[PRETRAINED],
