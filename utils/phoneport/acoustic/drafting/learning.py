@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from phoneport.acoustic.drafting.language_model import chances, estimate
-from phoneport.acoustic.drafting.speech import usual_margin
+from phoneport.acoustic.drafting.speech import measure
 from phoneport.acoustic.features import extract
 from phoneport.acoustic.model import AcousticModel
-from phoneport.acoustic.neural.model import MARGIN_KEY, NetworkModel
+from phoneport.acoustic.neural.model import NetworkModel
 from phoneport.formats.corpus import Utterance
 from phoneport.phones.spelling import fold
 from phoneport.phones.writing import OTHER_TEXT, TRANSCRIPTS, Vocabulary, Writing
@@ -71,8 +71,9 @@ def for_drafting(
     if not isinstance(model, NetworkModel):
         return replace(model, writing=writing)
     sample = transcribed[:: -(-len(transcribed) // _MEASURED_UTTERANCES)]
-    margin = usual_margin(model, extract(sample, model.front_end))
-    return replace(model, writing=writing, made=model.made | {MARGIN_KEY: margin})
+    phones = sum(len(model.lexicon.pronounce(w)[0]) for u in sample for w in u.words or ())
+    measured = measure(model, extract(sample, model.front_end), phones)
+    return replace(model, writing=writing, made=model.made | measured)
 
 
 def writing_of(model: AcousticModel) -> Writing | None:

@@ -17,10 +17,10 @@ from phoneport.phones.writing import SPACE, Writing
 # The language model weighs this many times as much as the model's phone n-gram.
 WEIGHT = 1.8
 # Log factors for each letter, pause, known word and new word.
-BONUSES = (-0.2, 0.0, 0.0, -0.7)
+BONUSES = (0.0, 0.0, 0.0, -0.7)
 BEAM, WIDTH, READINGS = 10.0, 300, 200
-# Fitted on dev data in Kichwa, Czech and Yoruba, with five minutes of each to adapt on.
-_RIGHT_ODDS, _ODDS_POWER = 0.27, 0.84
+# Fitted on dev data in Kichwa and Czech, with five minutes of each to adapt on.
+_RIGHT_ODDS, _ODDS_POWER = 0.49, 0.9
 # So many of the readings give the times.
 _TIMED = 15
 # No state is impossible, so that some path always goes on.

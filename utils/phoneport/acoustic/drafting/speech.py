@@ -12,8 +12,9 @@ from phoneport.acoustic.drafting.sentences import DraftWord
 from phoneport.acoustic.model import AcousticModel
 from phoneport.acoustic.neural.model import NetworkModel
 
+MARGIN_KEY, RATE_KEY = "speech_margin", "phones_per_second"
 # Speech has more than this share of the margin that the model has on its own transcripts.
-_SHARE = 0.55
+_SHARE = 0.47
 # Noise is heard as many very short words, so each needs this much evidence to break even.
 _WORD_COST = 0.03
 # The evidence that it takes to change between speech and other sound: with no pause,
@@ -26,19 +27,23 @@ def _margins(model: AcousticModel, scores: np.ndarray) -> np.ndarray:
     return np.asarray(scores[:, model.states :].max(axis=1) - scores[:, : model.states].max(axis=1))
 
 
-def usual_margin(model: AcousticModel, speech: Iterable[np.ndarray]) -> float:
-    """The mean margin in the features of transcribed speech, where it is not silent."""
+def measure(model: AcousticModel, speech: Iterable[np.ndarray], phones: int) -> dict[str, float]:
+    """Entries of `made`, from the features of so many transcribed phones, less their silence."""
     found = np.concatenate([_margins(model, model.scores(features)) for features in speech])
-    return round(float(found[found > 0].mean()), 2) if (found > 0).any() else 0.0
+    if not len(found := found[found > 0]):
+        return {MARGIN_KEY: 0.0}
+    rate = phones / (len(found) * model.frame_shift)
+    return {MARGIN_KEY: round(float(found.mean()), 2), RATE_KEY: round(rate, 1)}
 
 
-def evidence(model: AcousticModel, scores: np.ndarray) -> float:
+def evidence(model: AcousticModel, scores: np.ndarray, seconds: float) -> float:
     """For speech in the scores of one word, or against it. A GMM has no way to tell."""
-    seconds = len(scores) * model.frame_shift
-    if not (isinstance(model, NetworkModel) and model.speech_margin and seconds):
+    if not isinstance(model, NetworkModel):
         return seconds
-    ratio = _margins(model, scores).mean() / (_SHARE * model.speech_margin)
-    return float(seconds * np.log(max(ratio, 0.01))) - _WORD_COST
+    least = _SHARE * model.made[MARGIN_KEY] if MARGIN_KEY in model.made else model.least_margin
+    if not (least and len(scores)):
+        return seconds
+    return float(seconds * np.log(max(_margins(model, scores).mean() / least, 0.01))) - _WORD_COST
 
 
 def spoken(words: Sequence[tuple[DraftWord, float]]) -> list[DraftWord]:

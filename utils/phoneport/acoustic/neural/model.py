@@ -20,7 +20,6 @@ FRONT_END = TimeDelay.front_end
 STATES = 2
 HEAD = ("output", "output.bias")
 BUNDLED = "bundled"
-MARGIN_KEY = "speech_margin"
 _PREFIX = "weights."
 
 
@@ -88,15 +87,24 @@ class NetworkModel(AcousticModel):
         return 80.0 if self._is_hourglass else super().guess_cost
 
     @property
-    def speech_margin(self) -> float:
-        """How far its best phone beats silence in speech: as measured, or as is usual."""
-        return float(self.made.get(MARGIN_KEY, 8.0 if self._is_hourglass else 13.0))
+    def least_margin(self) -> float:
+        """In speech its best phone beats silence by more than this. Unless `made` says better."""
+        return 4.4 if self._is_hourglass else 7.15
 
     @cached_property
     def columns(self) -> dict[str, slice]:
         """The columns of the features that each member reads."""
         widths = [member.encoder.front_end.dimension for member in self.members.values()]
         return dict(zip(self.members, side_by_side(widths), strict=True))
+
+    def stretched(self, features: np.ndarray, tempo: float) -> np.ndarray:
+        """The features of the same speech, said `tempo` times as fast."""
+        rows = int(len(features) / tempo)
+        parts = (
+            member.encoder.stretch(features[:, self.columns[name]], tempo, rows)
+            for name, member in self.members.items()
+        )
+        return np.hstack([*parts], dtype=np.float32)
 
 
 def own_encoder(dilations: Sequence[int], coarse: Sequence[int] = ()) -> TimeDelay:
