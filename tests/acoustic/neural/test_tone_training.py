@@ -23,9 +23,8 @@ def test_chance_explains_nothing_however_many_the_classes():
     classes = random.integers(0, 200, 2000)
     noise = random.standard_normal((2000, 1))
     assert abs(explained_variance(noise, classes)) < 0.03
-    assert explained_variance(noise + 2 * (classes[:, None] % 2), classes) == pytest.approx(
-        0.5, 0.1
-    )
+    half = explained_variance(noise + 2 * (classes[:, None] % 2), classes)
+    assert half == pytest.approx(0.5, abs=0.05)
     assert explained_variance(np.array([]), []) == 0
 
 

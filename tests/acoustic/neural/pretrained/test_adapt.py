@@ -20,11 +20,8 @@ from phoneport.formats.corpus import Corpus
 @pytest.fixture(autouse=True, scope="module")
 def brief():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(bundled, "SCHEDULE", replace(bundled.SCHEDULE, steps=20, chunks=2))
-        patch.setattr(adapt, "SCHEDULE", replace(adapt.SCHEDULE, steps=40, chunks=2))
-        patch.setattr(
-            tone_training, "SCHEDULE", replace(tone_training.SCHEDULE, steps=20, chunks=2)
-        )
+        for module, steps in ((bundled, 20), (adapt, 40), (tone_training, 20)):
+            patch.setattr(module, "SCHEDULE", replace(module.SCHEDULE, steps=steps, chunks=2))
         yield
 
 
@@ -85,7 +82,9 @@ def test_a_killed_run_resumes_and_ends_as_an_unbroken_one(
 def test_the_other_family_trains_its_top_and_adapts_again_with_tone(speech, tmp_path):
     save_checkpoint("xls-r", tmp_path / "checkpoint")
     phoneport.adapt(speech, tmp_path / "first", encoder=tmp_path / "checkpoint")
-    toned = (replace(u, words=[w.replace("a", "á", 1) for w in u.words]) for u in speech.utterances)
+    toned = (
+        replace(u, words=[w.replace("a", "a˥", 1) for w in u.words]) for u in speech.utterances
+    )
     phoneport.adapt(speech.keeping(toned), tmp_path / "second", source=tmp_path / "first")
     first, second = (load_model(tmp_path / name).networks for name in ("first", "second"))
     assert second.keys() - first.keys() == {"tone"}
